@@ -1,0 +1,76 @@
+package field
+
+import (
+	"math"
+
+	"github.com/amrns/amrns/internal/kernel"
+)
+
+// Field holds one value for each cell and ghost cell of the patches that this rank owns.
+// The value of cell i of patch p is f[p.At(i)].
+type Field []float64
+
+// New returns a field of zeros.
+func (g *Grid) New() Field { return make(Field, g.length) }
+
+// NewFields returns n fields of zeros.
+func (g *Grid) NewFields(n int) []Field {
+	fields := make([]Field, n)
+	for i := range fields {
+		fields[i] = g.New()
+	}
+	return fields
+}
+
+// LocalMax returns the largest magnitude in this rank's cells, or NaN if any is NaN.
+func (g *Grid) LocalMax(f Field) float64 {
+	largest := 0.0
+	for i := range g.Patches {
+		largest = math.Max(largest, kernel.MaxAbs(f, &g.Patches[i].Cells))
+	}
+	return largest
+}
+
+// Pack copies the cells of p from f to dst, x fastest.
+func (p *Patch) Pack(dst []float64, f Field) {
+	dense := kernel.Dense(0, p.Cells.N)
+	kernel.Copy(dst, &dense, f, &p.Cells)
+}
+
+// Unpack is the inverse of Pack.
+func (p *Patch) Unpack(f Field, src []float64) {
+	dense := kernel.Dense(0, p.Cells.N)
+	kernel.Copy(f, &p.Cells, src, &dense)
+}
+
+// Level is a set of named fields on one grid. Their ghost cells mean nothing.
+type Level struct {
+	Grid   *Grid
+	Names  []string
+	Fields []Field
+}
+
+// Field returns the field of that name, or nil if there is none.
+func (l *Level) Field(name string) (f Field, ok bool) {
+	for i, n := range l.Names {
+		if n == name {
+			return l.Fields[i], true
+		}
+	}
+	return nil, false
+}
+
+// Add appends a field.
+func (l *Level) Add(name string, f Field) {
+	l.Names, l.Fields = append(l.Names, name), append(l.Fields, f)
+}
+
+// Hierarchy is data on nested levels at one time.
+type Hierarchy struct {
+	Origin  [3]float64 // the domain's low corner
+	Spacing float64    // the width of a cell of level 0
+	Ratio   int
+	Time    float64
+	Step    int // level-0 steps taken
+	Levels  []Level
+}

@@ -1,0 +1,133 @@
+package physics
+
+// A Function gives the values of a field at a row of points. A nil Function is zero everywhere.
+type Function interface {
+	// Eval sets dst[i] to the value at (x[i], y[i], z[i]) and time t. The slices are equally long.
+	Eval(dst, x, y, z []float64, t float64)
+	// Steady reports that the values do not depend on t, so that they may be computed once.
+	Steady() bool
+}
+
+// Func adapts an ordinary function to a [Function].
+type Func func(x, y, z, t float64) float64
+
+// Eval calls f at each point.
+func (f Func) Eval(dst, x, y, z []float64, t float64) {
+	for i := range dst {
+		dst[i] = f(x[i], y[i], z[i], t)
+	}
+}
+
+// Steady is false: nothing is known of f.
+func (Func) Steady() bool { return false }
+
+// Config describes a flow and how to solve it. Only Domain is required: zero values stand for the defaults.
+type Config struct {
+	Domain    Domain
+	Viscosity float64
+	Force     [3]Function
+	Initial   Initial
+	Boundary  [3][2]Boundary // by direction, then low and high end
+	Scalars   []Scalar
+	Time      Time
+	AMR       AMR
+	Numerics  Numerics
+}
+
+// Domain is a rectangle or cuboid of square or cubic cells. Entries beyond Dim are ignored.
+type Domain struct {
+	Dim    int
+	Lo, Hi [3]float64
+	Cells  [3]int // on level 0; at least 8 each
+}
+
+// Initial gives the flow at the start.
+type Initial struct {
+	Velocity    [3]Function
+	Vorticity   Function // instead of Velocity, in 2D
+	Projections int      // how often the field is projected before the first step
+}
+
+// BoundaryKind is the type of one side of the domain.
+type BoundaryKind int
+
+// The kinds of boundary.
+const (
+	Wall     BoundaryKind = iota // prescribed velocity; no-slip where that is zero
+	Periodic                     // on both ends of a direction
+	Slip                         // no flow through it, and no shear
+	Outflow                      // zero pressure, zero normal gradient of velocity
+)
+
+// Boundary is the condition on one side of the domain.
+type Boundary struct {
+	Kind     BoundaryKind
+	Velocity [3]Function // of a Wall
+}
+
+// Scalar is a quantity that the flow carries, such as a dye or a temperature.
+type Scalar struct {
+	Name        string
+	Diffusivity float64
+	Initial     Function
+	Source      Function
+	Buoyancy    [3]float64 // this times the scalar is added to the force
+	Boundary    [3][2]ScalarBoundary
+	// RefineGradient refines level l where the length of the scalar's gradient reaches entry l.
+	RefineGradient []float64
+}
+
+// ScalarBoundary prescribes a scalar's outward normal gradient or, if Fixed, its value.
+type ScalarBoundary struct {
+	Fixed bool
+	Datum Function
+}
+
+// Time controls the step of level 0.
+type Time struct {
+	Start        float64
+	Courant      float64 // step × largest velocity component / cell size; default 0.5
+	Step         float64 // a fixed step, instead of Courant
+	MaxStep      float64
+	Synchronized bool // all levels take the finest level's step, instead of subcycling
+}
+
+// Sync says which covered coarse cells take the average of the fine cells when levels meet in time.
+type Sync int
+
+// The modes of synchronization.
+const (
+	SyncInterior Sync = iota // those more than three cells from the interface
+	SyncPaper                // none
+	SyncAverage              // all, which costs an order of accuracy
+)
+
+// AMR controls refinement. A cell is refined if any criterion asks for it.
+// A list of thresholds that is shorter than MaxLevel refines no further than its length.
+type AMR struct {
+	MaxLevel    int
+	Ratio       int // 2 (default) or 4
+	Sync        Sync
+	Regions     []Region
+	Vorticity   []float64  // refine level l where |curl u| reaches entry l
+	Where       []Function // refine level l where entry l is positive at the cell's centre
+	Error       float64    // refine where the estimated local error, relative to the top speed, reaches this
+	RegridEvery int        // level-0 steps; default 4
+	Buffer      int        // cells around a tag; default: as far as the flow moves between regrids, and a margin
+	MaxBox      int        // longest side of a patch; the default depends on the domain
+	Block       int        // patches are made of blocks this wide: 8 (default), 16, 32 or 64
+	Efficiency  float64    // least share of tagged blocks in a patch; default 0.8
+}
+
+// Region is always refined up to Level. It grows to whole blocks, and coarser levels grow around it.
+type Region struct {
+	Level  int
+	Lo, Hi [3]float64
+}
+
+// Numerics holds settings that few flows need.
+type Numerics struct {
+	Tolerance   float64 // multiplies the tolerances of the linear solves; default 1
+	Jacobi      bool    // smooth by Jacobi ⅔ (4, 4), as Zhao and Zhang do, instead of Chebyshev weights
+	Dissipation float64 // from 0 to 1: strength of an eighth-order filter for under-resolved flow
+}
