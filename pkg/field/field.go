@@ -50,7 +50,7 @@ type Level struct {
 	Fields []Field
 }
 
-// Field returns the field of that name, or nil if there is none.
+// Field returns the field of that name, and whether there is one.
 func (l *Level) Field(name string) (f Field, ok bool) {
 	for i, n := range l.Names {
 		if n == name {

@@ -1,0 +1,53 @@
+package physics
+
+// Estimate returns the cells of each level that the domain and the static regions call for, and the
+// memory that they take over all ranks. It allocates next to nothing. c must be valid.
+func (c Config) Estimate() (cells []float64, bytes float64) {
+	c = c.WithDefaults()
+	d := c.Domain
+	for l := 0; l <= c.AMR.MaxLevel; l++ {
+		share := 0.0
+		for _, r := range c.AMR.Regions {
+			if r.Level >= l {
+				share += r.share(d)
+			}
+		}
+		if l == 0 || share > 1 {
+			share = 1
+		}
+		if share == 0 {
+			break
+		}
+		n := share * d.cellCount()
+		for range d.Dim {
+			n *= c.refinement(l)
+		}
+		cells = append(cells, n)
+		bytes += n * c.bytesPerCell(l)
+	}
+	return cells, bytes
+}
+
+// share returns the part of the domain that the region covers.
+func (r Region) share(d Domain) float64 {
+	share := 1.0
+	for a := range d.Dim {
+		share *= (min(r.Hi[a], d.Hi[a]) - max(r.Lo[a], d.Lo[a])) / (d.Hi[a] - d.Lo[a])
+	}
+	return share
+}
+
+// bytesPerCell counts the fields of level l, with their ghost cells.
+func (c Config) bytesPerCell(l int) float64 {
+	dim := c.Domain.Dim
+	unknowns := dim + len(c.Scalars)
+	fields := 10*unknowns + dim + 8
+	if l < c.AMR.MaxLevel && !c.Time.Synchronized {
+		fields += 4 * (unknowns + dim)
+	}
+	bytes := 8 * float64(fields)
+	for range dim {
+		bytes *= 1 + 4/float64(c.AMR.MaxBox)
+	}
+	return bytes
+}
