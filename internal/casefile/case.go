@@ -1,0 +1,68 @@
+package casefile
+
+import (
+	"time"
+
+	"github.com/amrns/amrns/pkg/physics"
+)
+
+// Case is a checked case with every default filled in.
+type Case struct {
+	Name  string // of the built-in case, or of the file without its extension; safe as a folder name
+	Flow  physics.Config
+	Exact physics.Exact // Scalars has an entry, perhaps nil, for each scalar of the flow
+
+	End       float64
+	Steady    float64       // stop when nothing changes faster than this; 0: never
+	MaxSteps  int           // level-0 steps since the start time; 0: no limit
+	WallLimit time.Duration // 0: no limit
+
+	Probes     []Probe
+	Lines      []Line
+	Output     Output
+	Checkpoint Checkpoint
+
+	root *value // the settings, which Resolved prints
+	file string
+}
+
+// Probe is a point that is sampled at every step.
+type Probe struct {
+	Name string
+	At   [3]float64
+}
+
+// Line is a row of evenly spaced points, both ends included, that is sampled at every plot.
+type Line struct {
+	Name     string
+	From, To [3]float64
+	Points   int // at least 2
+}
+
+// Output says what is plotted, and when.
+type Output struct {
+	PlotEvery    float64    // in simulated time; 0: only the final state
+	Chombo, VTK  bool       // the layouts in a plot file; at least one
+	Pictures     bool       // whether each plot comes with a picture
+	PictureField string     // a field of the plot file; in 3D "vorticity" stands for its magnitude
+	PictureRange [2]float64 // of the colour bar; both 0: suited to the field
+	SliceAxis    int        // pictures of a 3D flow show the plane where this coordinate equals SliceAt
+	SliceAt      float64
+}
+
+// Checkpoint says when the state is saved, besides at the end.
+type Checkpoint struct {
+	EverySteps int           // 0: not by steps
+	Every      time.Duration // of wall time; 0: not by time
+	Keep       int           // at least 1
+}
+
+// HasExact reports whether the case gives an exact solution for any field.
+func (c *Case) HasExact() bool {
+	for _, f := range c.Exact.Scalars {
+		if f != nil {
+			return true
+		}
+	}
+	return c.Exact.Velocity[0] != nil || c.Exact.Pressure != nil
+}
