@@ -1,0 +1,2 @@
+// Package version says which source the binary was built from.
+package version

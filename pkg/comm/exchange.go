@@ -1,0 +1,67 @@
+package comm
+
+// Peer is the other end of a message.
+type Peer struct {
+	Rank  int
+	Count int // values for each field
+}
+
+// Buffers returns room for the values to send and to receive in one exchange, valid until the next
+// call. An exchange runs Buffers, [Comm.Receive], packing, [Comm.Send], local work, [Comm.Wait],
+// unpacking; one is in flight at a time.
+func (c *Comm) Buffers(send, receive int) (s, r []float64) {
+	if c.inFlight {
+		panic("comm: Buffers was called before Wait")
+	}
+	c.send, c.receive = c.resized(c.send, send), c.resized(c.receive, receive)
+	return c.send, c.receive
+}
+
+func (c *Comm) resized(buffer []float64, n int) []float64 {
+	switch {
+	case n <= cap(buffer):
+		return buffer[:n]
+	case c.connected:
+		return resizeOutsideHeap(buffer, n+n/4)[:n]
+	default:
+		return make([]float64, n)
+	}
+}
+
+// Receive starts to receive Count*fields values from each peer, into consecutive pieces of the
+// receive buffer.
+func (c *Comm) Receive(from []Peer, fields int) { c.post(c.receive, from, fields, incoming) }
+
+// Send starts to send Count*fields values to each peer, from consecutive pieces of the send buffer.
+func (c *Comm) Send(to []Peer, fields int) {
+	values := c.post(c.send, to, fields, outgoing)
+	c.traffic.Messages += int64(len(to))
+	c.traffic.Bytes += 8 * int64(values)
+}
+
+func (c *Comm) post(buffer []float64, peers []Peer, fields int, way direction) (values int) {
+	for _, p := range peers {
+		if p.Count < 0 || fields < 0 || p.Rank < 0 || p.Rank >= c.size {
+			panic("comm: a message has a negative size or no such rank")
+		}
+		values += p.Count * fields
+	}
+	if values > len(buffer) {
+		panic("comm: the messages do not fit the buffer")
+	}
+	if c.connected && len(peers) > 0 {
+		mpiPost(buffer, peers, fields, way)
+		c.inFlight = true
+	}
+	return values
+}
+
+// Wait returns once all the messages that this rank has started are through.
+func (c *Comm) Wait() {
+	if c.inFlight {
+		previous := c.Enter(Waiting)
+		mpiWait()
+		c.inFlight = false
+		c.Enter(previous)
+	}
+}
