@@ -1,0 +1,82 @@
+// HDF5's macros, which cgo cannot reach, and the property lists that every file shares.
+#include <hdf5.h>
+#include <stdlib.h>
+
+#ifndef H5_HAVE_PARALLEL
+#error "amrns needs an HDF5 built with MPI: see docs/cluster.md"
+#endif
+
+enum { FLOAT64, INT64, INT32, CHARACTER };
+enum { CREATE, UPDATE, UPDATE_PARALLEL, VIEW };
+
+static inline hid_t number_type(int kind) {
+	switch (kind) {
+	case FLOAT64: return H5T_NATIVE_DOUBLE;
+	case INT64: return H5T_NATIVE_INT64;
+	case INT32: return H5T_NATIVE_INT32;
+	default: return H5T_C_S1;
+	}
+}
+
+// ROMIO reads what stands before a colon in a path as the name of a file system.
+static inline int colon_needs_prefix(void) {
+#ifdef ROMIO_VERSION
+	return 1;
+#else
+	return 0;
+#endif
+}
+
+static inline hid_t open_file(const char *path, int mode, hsize_t user_block) {
+	H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
+	hid_t access = H5Pcreate(H5P_FILE_ACCESS), file;
+	// The 1.8 format has checksums on its own structures, and every reader knows it.
+	H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18);
+#if H5_VERSION_GE(1, 12, 1) || (H5_VERS_MINOR == 10 && H5_VERS_RELEASE >= 7)
+	H5Pset_file_locking(access, 0, 1); // many cluster file systems have no locks
+#endif
+	if (mode == UPDATE_PARALLEL) H5Pset_fapl_mpio(access, MPI_COMM_WORLD, MPI_INFO_NULL);
+	if (mode == CREATE) {
+		hid_t creation = H5Pcreate(H5P_FILE_CREATE);
+		H5Pset_userblock(creation, user_block);
+		H5Pset_obj_track_times(creation, 0);
+		file = H5Fcreate(path, H5F_ACC_TRUNC, creation, access);
+		H5Pclose(creation);
+	} else {
+		file = H5Fopen(path, mode == VIEW ? H5F_ACC_RDONLY : H5F_ACC_RDWR, access);
+	}
+	H5Pclose(access);
+	return file;
+}
+
+static inline herr_t create_group(hid_t file, const char *name) {
+	hid_t creation = H5Pcreate(H5P_GROUP_CREATE);
+	H5Pset_obj_track_times(creation, 0);
+	hid_t group = H5Gcreate2(file, name, H5P_DEFAULT, creation, H5P_DEFAULT);
+	H5Pclose(creation);
+	return group < 0 ? -1 : H5Gclose(group);
+}
+
+static inline hid_t create_dataset(hid_t file, const char *name, hid_t type, hid_t space) {
+	hid_t creation = H5Pcreate(H5P_DATASET_CREATE);
+	H5Pset_obj_track_times(creation, 0);
+	H5Pset_alloc_time(creation, H5D_ALLOC_TIME_EARLY);
+	H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER);
+	hid_t dataset = H5Dcreate2(file, name, type, space, H5P_DEFAULT, creation, H5P_DEFAULT);
+	H5Pclose(creation);
+	return dataset;
+}
+
+// transfer moves count doubles from or to a one-dimensional dataset, from position start on.
+static inline herr_t transfer(hid_t dataset, int write, hsize_t start, hsize_t count, double *values) {
+	hid_t in_file = H5Dget_space(dataset), in_memory = H5Screate_simple(1, &count, NULL);
+	herr_t status = -1;
+	if (H5Sget_simple_extent_ndims(in_file) == 1 &&
+	    H5Sselect_hyperslab(in_file, H5S_SELECT_SET, &start, NULL, &count, NULL) >= 0) {
+		status = write ? H5Dwrite(dataset, H5T_NATIVE_DOUBLE, in_memory, in_file, H5P_DEFAULT, values)
+		               : H5Dread(dataset, H5T_NATIVE_DOUBLE, in_memory, in_file, H5P_DEFAULT, values);
+	}
+	H5Sclose(in_memory);
+	H5Sclose(in_file);
+	return status;
+}

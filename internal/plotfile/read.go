@@ -1,0 +1,58 @@
+package plotfile
+
+import (
+	"errors"
+	"fmt"
+	"os"
+
+	"github.com/amrns/amrns/internal/hdf5"
+	"github.com/amrns/amrns/internal/store"
+	"github.com/amrns/amrns/pkg/comm"
+	"github.com/amrns/amrns/pkg/field"
+)
+
+// Read returns the hierarchy that [Write] saved in either layout, dealt to the ranks of c. It is collective.
+func Read(c *comm.Comm, path string) (*field.Hierarchy, error) {
+	defer c.Enter(c.Enter(comm.IO))
+	h, err := read(c, path)
+	if err = c.Agree(store.Cause(err)); err != nil {
+		return nil, fmt.Errorf("cannot read %s: %w", path, err)
+	}
+	return h, nil
+}
+
+func read(c *comm.Comm, path string) (h *field.Hierarchy, err error) {
+	info, err := os.Stat(path)
+	if err != nil {
+		return nil, err
+	}
+	opened := false
+	err = hdf5.View(path, func(f *hdf5.File) {
+		opened = true
+		blocks := vtkBlocks
+		if f.Has(chomboMarker) {
+			blocks = chomboBlocks
+		} else if !f.Has(vtkRoot) {
+			f.Fail(errors.New("it is not a plot file"))
+		}
+		if !store.HasHeader(f) {
+			f.Fail(errors.New("amrns did not write it"))
+		}
+		header := store.GetHeader(f, info.Size())
+		if f.Failed() {
+			return
+		}
+		h = header.Hierarchy(c)
+		for l := range h.Levels {
+			level := &h.Levels[l]
+			level.Fields = level.Grid.NewFields(len(level.Names))
+			for _, block := range blocks(l, *level) {
+				block.Read(f, nil)
+			}
+		}
+	})
+	if !opened && !errors.Is(err, os.ErrPermission) {
+		err = errors.New("it is not an HDF5 file, or is truncated")
+	}
+	return h, err
+}
