@@ -1,0 +1,112 @@
+package picture
+
+import (
+	"errors"
+	"fmt"
+	"image"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/amrns/amrns/pkg/boxlayout"
+	"github.com/amrns/amrns/pkg/field"
+)
+
+// The domain fills maxWidth × maxHeight pixels as far as its shape allows. A thin one is stretched to minSide.
+const (
+	maxWidth, maxHeight = 960, 704
+	minSide             = 176
+)
+
+const axisNames = "xyz"
+
+// view maps a plane of the domain onto pixels, counted from the low corner.
+type view struct {
+	*field.Hierarchy
+	axes      [2]int // the directions that run right and up
+	normal    int
+	size      [2]int
+	stretched bool
+	layers    []int    // the plane's index along normal, on each level
+	names     []string // the field, or a vector's components
+}
+
+func newView(h *field.Hierarchy, opt Options) (*view, error) {
+	if len(h.Levels) == 0 {
+		return nil, errors.New("there is no level")
+	}
+	v := &view{Hierarchy: h, normal: 2}
+	if v.domain(0).Dim == 3 {
+		v.normal = opt.SliceAxis
+	}
+	if v.normal < 0 || v.normal > 2 || math.IsNaN(opt.SliceAt) {
+		return nil, fmt.Errorf("there is no slice across axis %d at %g", opt.SliceAxis, opt.SliceAt)
+	}
+	v.axes = [3][2]int{{1, 2}, {0, 2}, {0, 1}}[v.normal]
+
+	length := [2]float64{float64(v.cells(0, 0)), float64(v.cells(0, 1))}
+	zoom := min(maxWidth/length[0], maxHeight/length[1])
+	for a := range v.size {
+		v.size[a] = max(int(math.Round(zoom*length[a])), minSide)
+		v.stretched = v.stretched || zoom*length[a] < minSide-1
+	}
+
+	fraction := (opt.SliceAt - h.Origin[v.normal]) / (h.Spacing * float64(v.domain(0).Cells[v.normal]))
+	finest := v.domain(len(h.Levels) - 1).Cells[v.normal]
+	layer := int(max(0, min(fraction*float64(finest)+1e-6, float64(finest-1)))) // on a face: the cell above
+	for l := range h.Levels {
+		v.layers = append(v.layers, layer/(finest/v.domain(l).Cells[v.normal]))
+	}
+	return v, v.choose(opt.Field)
+}
+
+// choose finds the field or the vector of that name.
+func (v *view) choose(name string) error {
+	everywhere := func(name string) bool {
+		return !slices.ContainsFunc(v.Levels, func(l field.Level) bool { return !slices.Contains(l.Names, name) })
+	}
+	if everywhere(name) {
+		v.names = []string{name}
+		return nil
+	}
+	for _, axis := range axisNames {
+		if component := name + "_" + string(axis); everywhere(component) {
+			v.names = append(v.names, component)
+		}
+	}
+	if len(v.names) < 2 {
+		return fmt.Errorf("there is no field %q, only %s", name, strings.Join(v.Levels[0].Names, ", "))
+	}
+	return nil
+}
+
+func (v *view) domain(l int) boxlayout.Domain { return v.Levels[l].Grid.Domain }
+
+// cells returns the number of cells of level l across (a = 0) or up (a = 1) the picture.
+func (v *view) cells(l, a int) int { return v.domain(l).Cells[v.axes[a]] }
+
+// extent returns the coordinates of the picture's edges.
+func (v *view) extent(a int) (lo, hi float64) {
+	lo = v.Origin[v.axes[a]]
+	return lo, lo + v.Spacing*float64(v.cells(0, a))
+}
+
+// cellAt returns the index of the cell of level l that holds the centre of a pixel.
+func (v *view) cellAt(l, a, pixel int) int { return (2*pixel + 1) * v.cells(l, a) / (2 * v.size[a]) }
+
+// cut returns the cells of a box of level l that lie in the plane.
+func (v *view) cut(l int, b boxlayout.Box) boxlayout.Box {
+	return b.Intersect(b.Along(v.normal, v.layers[l], v.layers[l]+1))
+}
+
+// pixels returns the pixels whose centres lie in a box of level l.
+func (v *view) pixels(l int, b boxlayout.Box) image.Rectangle {
+	if v.cut(l, b).Empty() {
+		return image.Rectangle{}
+	}
+	first := func(a int, corner boxlayout.Index) int {
+		n := v.cells(l, a)
+		return (2*v.size[a]*corner[v.axes[a]] + n - 1) / (2 * n)
+	}
+	return image.Rect(first(0, b.Lo), first(1, b.Lo), first(0, b.Hi), first(1, b.Hi))
+}
