@@ -1,0 +1,2 @@
+// Package suggest finds what a user probably meant by a misspelt name.
+package suggest
