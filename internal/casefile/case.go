@@ -22,8 +22,9 @@ type Case struct {
 	Output     Output
 	Checkpoint Checkpoint
 
-	root *value // the settings, which Resolved prints
-	file string
+	source   source
+	origins  origins
+	resolved []byte
 }
 
 // Probe is a point that is sampled at every step.
@@ -56,6 +57,9 @@ type Checkpoint struct {
 	Every      time.Duration // of wall time; 0: not by time
 	Keep       int           // at least 1
 }
+
+// Resolved returns a case file that spells out every setting, and loads to the same case.
+func (c *Case) Resolved() []byte { return c.resolved }
 
 // HasExact reports whether the case gives an exact solution for any field.
 func (c *Case) HasExact() bool {

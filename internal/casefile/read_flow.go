@@ -1,0 +1,131 @@
+package casefile
+
+import (
+	"errors"
+	"slices"
+
+	"github.com/amrns/amrns/pkg/physics"
+)
+
+func readDomain(s *section) {
+	s.require("hi", "cells")
+	if s.get("lo") == nil {
+		s.note("lo", func() string { return showList(slices.Repeat([]string{"0"}, s.dim)) })
+	}
+	d := physics.Domain{Dim: s.dim, Lo: s.point("lo"), Hi: s.point("hi")}
+	for a, v := range s.toTuple("domain.cells", s.given("cells"), d.Dim, "or 3 for a 3D flow") {
+		d.Cells[a] = s.toCount("domain.cells", v, positive)
+	}
+	if sound(s.get("hi")) && sound(s.get("cells")) && (s.get("lo") == nil || sound(s.get("lo"))) {
+		var bad *physics.SettingError
+		if s.hasDomain = !errors.As(physics.Config{Domain: d}.Validate(), &bad); !s.hasDomain {
+			s.addf(s.origins.of(bad.Key), "%v", bad)
+		}
+	}
+	if !s.hasDomain { // a stand-in, so that the other settings can be validated
+		d = physics.Domain{Dim: d.Dim, Hi: [3]float64{1, 1, 1}, Cells: [3]int{8, 8, 8}}
+	}
+	s.c.Flow.Domain = d
+}
+
+func readFluid(s *section) {
+	s.require("viscosity")
+	s.number("viscosity", &s.c.Flow.Viscosity, anySign)
+	s.c.Flow.Force = s.vector("force")
+}
+
+func readInitial(s *section) {
+	initial := &s.c.Flow.Initial
+	initial.Velocity = s.vector("velocity")
+	if vorticity := s.function("vorticity"); s.get("velocity") == nil { // both: reported as rivals
+		initial.Vorticity = vorticity
+	}
+	s.resets["initial.vorticity"] = func() { initial.Vorticity = nil }
+	initial.Projections = 1
+	s.count("projections", &initial.Projections, anySign)
+}
+
+// readSides reads the keys all, x, x_lo and so on, and gives each side the most specific one.
+func readSides[T any](s *section, read func(name string) T) (sides [3][2]T) {
+	apply := func(name string, directions [][2]T, ends ...int) {
+		if s.get(name) == nil {
+			return
+		}
+		condition := read(name)
+		for a := range directions {
+			for _, end := range ends {
+				directions[a][end] = condition
+			}
+		}
+	}
+	apply("all", sides[:s.dim], 0, 1)
+	for a, axis := range axes[:s.dim] {
+		apply(axis, sides[a:a+1], 0, 1)
+		apply(axis+"_lo", sides[a:a+1], 0)
+		apply(axis+"_hi", sides[a:a+1], 1)
+	}
+	return sides
+}
+
+func readBoundary(s *section) {
+	words := []string{physics.Wall: "no-slip", physics.Periodic: "periodic", physics.Slip: "slip", physics.Outflow: "outflow"}
+	if s.get("all") == nil {
+		s.note("all", func() string { return showText(words[physics.Wall]) })
+	}
+	flow := &s.c.Flow
+	flow.Boundary = readSides(s, func(name string) physics.Boundary {
+		v := s.get(name)
+		switch v.kind {
+		case kindTable:
+			wall := s.inline(name)
+			wall.require("velocity")
+			return physics.Boundary{Velocity: wall.vector("velocity")}
+		case kindList, kindNumber:
+			s.wrong(s.keyOf(name), v, `a word such as "no-slip", or { velocity = [...] }`)
+		default:
+		}
+		return physics.Boundary{Kind: physics.BoundaryKind(s.toChoice(s.keyOf(name), s.given(name), words))}
+	})
+	s.resets["boundary"] = func() { flow.Boundary = [3][2]physics.Boundary{} }
+	if !sound(s.table) { // a misspelt "periodic" is not also a periodic side without its partner
+		s.resets["boundary"]()
+	}
+}
+
+func readTime(s *section) {
+	c, t := s.c, &s.c.Flow.Time
+	s.require("end")
+	s.number("start", &t.Start, anySign)
+	s.number("end", &c.End, anySign)
+	if sound(s.get("end")) && c.End < t.Start {
+		s.failf("end", "must not lie before the start, %g, but is %g", t.Start, c.End)
+	}
+	s.number("courant", &t.Courant, positive)
+	s.number("step", &t.Step, positive)
+	s.number("max_step", &t.MaxStep, positive)
+	t.Synchronized = !s.enabled("subcycle")
+	s.count("max_steps", &c.MaxSteps, notNegative)
+	c.WallLimit = s.duration("wall_limit")
+	s.number("steady", &c.Steady, notNegative)
+	checkInterval(s, "step", t.Step)
+	checkInterval(s, "max_step", t.MaxStep)
+}
+
+// checkInterval refuses a span of time that is lost in the rounding of the clock: the run would never end.
+func checkInterval(s *section, name string, interval float64) {
+	if latest := max(s.c.End, -s.c.Flow.Time.Start); interval > 0 && latest+interval == latest {
+		s.failf(name, "%g is too small to advance a time of %g", interval, latest)
+	}
+}
+
+func readExact(s *section) {
+	s.c.Exact.Velocity = s.vector("velocity")
+	s.c.Exact.Pressure = s.function("pressure")
+}
+
+func readSolver(s *section) {
+	numerics := &s.c.Flow.Numerics
+	s.number("tolerance", &numerics.Tolerance, positive)
+	numerics.Jacobi = s.choice("smoother", "chebyshev", "jacobi") == 1
+	s.number("dissipation", &numerics.Dissipation, anySign)
+}

@@ -1,0 +1,115 @@
+package casefile
+
+import "slices"
+
+func readProbes(entries []*section) {
+	var taken []string
+	for _, s := range entries {
+		s.c.Probes = append(s.c.Probes, Probe{Name: s.name(fileNaming, &taken), At: s.place("at")})
+	}
+}
+
+func readLines(entries []*section) {
+	var taken []string
+	for _, s := range entries {
+		line := Line{Name: s.name(fileNaming, &taken), From: s.place("from"), To: s.place("to"), Points: 101}
+		s.count("points", &line.Points, anySign)
+		if sound(s.get("points")) && (line.Points < 2 || line.Points > maxLinePoints) {
+			s.failf("points", "must be from 2 to %d, not %d", maxLinePoints, line.Points)
+		}
+		s.c.Lines = append(s.c.Lines, line)
+	}
+}
+
+// place reads a required point of the domain.
+func (s *section) place(name string) [3]float64 {
+	s.require(name)
+	p := s.point(name)
+	for a := range s.dim {
+		p[a] = s.within(name, a, p[a])
+	}
+	return p
+}
+
+// within checks a coordinate against the domain. One that is outside only by rounding moves onto the side.
+func (s *section) within(name string, axis int, x float64) float64 {
+	lo, hi := s.c.Flow.Domain.Lo[axis], s.c.Flow.Domain.Hi[axis]
+	if slack := 1e-12 * (hi - lo); s.hasDomain && sound(s.get(name)) && (x < lo-slack || x > hi+slack) {
+		s.failf(name, "%s = %g is outside the domain, which runs from %g to %g", axes[axis], x, lo, hi)
+	}
+	return min(max(x, lo), hi)
+}
+
+func readOutput(s *section) {
+	out := &s.c.Output
+	s.number("plot_every", &out.PlotEvery, notNegative)
+	checkInterval(s, "plot_every", out.PlotEvery)
+	readLayouts(s)
+	out.Pictures = s.enabled("pictures")
+	fields := s.pictureFields()
+	out.PictureField = fields[s.choice("picture_field", fields...)]
+	ends := s.given("picture_range")
+	for i, v := range s.toTuple("output.picture_range", ends, 2, "the low and the high end") {
+		out.PictureRange[i] = s.toNumber("output.picture_range", v, anySign)
+	}
+	if sound(ends) && out.PictureRange[0] >= out.PictureRange[1] {
+		s.failf("picture_range", "the first entry must be less than the second")
+	}
+	readSlice(s)
+}
+
+func readLayouts(s *section) {
+	layouts := []string{"chombo", "vtk"}
+	chosen := [2]bool{true, true}
+	if v := s.given("layouts"); v == nil {
+		s.note("layouts", func() string { return showList([]string{showText(layouts[0]), showText(layouts[1])}) })
+	} else {
+		chosen = [2]bool{}
+		for _, item := range itemsOf(v) {
+			chosen[s.toChoice("output.layouts", item, layouts)] = true
+		}
+	}
+	if !slices.Contains(chosen[:], true) {
+		s.failf("layouts", `needs "chombo", "vtk" or both`)
+	}
+	s.c.Output.Chombo, s.c.Output.VTK = chosen[0], chosen[1]
+}
+
+// pictureFields lists what a picture can show, the default first.
+func (r *reader) pictureFields() []string {
+	fields := []string{"vorticity", "pressure"}
+	for _, axis := range axes[:r.dim] {
+		fields = append(fields, "velocity_"+axis)
+		if r.dim == 3 {
+			fields = append(fields, "vorticity_"+axis)
+		}
+	}
+	for _, scalar := range r.c.Flow.Scalars {
+		fields = append(fields, scalar.Name)
+	}
+	return fields
+}
+
+func readSlice(output *section) {
+	out, d := &output.c.Output, output.c.Flow.Domain
+	out.SliceAxis = 2
+	if d.Dim == 2 {
+		if v := output.get("slice"); v != nil {
+			output.rejectf("output.slice", v, "is for 3D flows; a picture of a 2D flow shows all of it")
+		}
+		return
+	}
+	s := output.inline("slice")
+	out.SliceAxis = (2 + s.choice("axis", "z", "x", "y")) % 3
+	out.SliceAt = (d.Lo[out.SliceAxis] + d.Hi[out.SliceAxis]) / 2
+	s.number("at", &out.SliceAt, anySign)
+	out.SliceAt = s.within("at", out.SliceAxis, out.SliceAt)
+}
+
+func readCheckpoint(s *section) {
+	checkpoint := &s.c.Checkpoint
+	s.count("every_steps", &checkpoint.EverySteps, notNegative)
+	checkpoint.Every = s.duration("every")
+	checkpoint.Keep = 2
+	s.count("keep", &checkpoint.Keep, positive)
+}
