@@ -26,8 +26,12 @@ type reader struct {
 	hasDomain bool              // the domain is sound, so that places can be checked against it
 }
 
+func newReader(report *report) *reader {
+	return &reader{report: report, c: &Case{}, origins: origins{}, resets: map[string]func(){}}
+}
+
 func readCase(root *value, report *report) *Case {
-	r := &reader{report: report, c: &Case{}, origins: origins{}, resets: map[string]func(){}}
+	r := newReader(report)
 	r.read(root)
 	if len(r.mistakes) == 0 {
 		r.c.origins, r.c.resolved = r.origins, r.resolve()
