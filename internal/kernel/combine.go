@@ -24,6 +24,10 @@ func Combine(dst []float64, s *Span, terms ...Term) {
 	for i := range terms {
 		e.shifted(terms[i].Shift).check(terms[i].X)
 	}
+	if vectorized {
+		combineAVX2(&dst[0], s, terms)
+		return
+	}
 	combineGeneric(dst, s, terms)
 }
 

@@ -8,6 +8,10 @@ func Copy(dst []float64, ds *Span, src []float64, ss *Span) {
 	checkSameSize(ds, ss)
 	ds.extent().check(dst)
 	ss.extent().check(src)
+	if vectorized {
+		copyAVX2(&dst[0], ds, &src[0], ss)
+		return
+	}
 	copyGeneric(dst, ds, src, ss)
 }
 
@@ -19,6 +23,10 @@ func Add(dst []float64, ds *Span, src []float64, ss *Span) {
 	checkSameSize(ds, ss)
 	ds.extent().check(dst)
 	ss.extent().check(src)
+	if vectorized {
+		addAVX2(&dst[0], ds, &src[0], ss)
+		return
+	}
 	addGeneric(dst, ds, src, ss)
 }
 

@@ -8,6 +8,9 @@ func MaxAbs(x []float64, s *Span) float64 {
 		return 0
 	}
 	s.extent().check(x)
+	if vectorized {
+		return maxAbsAVX2(&x[0], s)
+	}
 	return maxAbsGeneric(x, s)
 }
 
@@ -33,6 +36,9 @@ func sum(x []float64, s *Span, of summand) float64 {
 		return 0
 	}
 	s.extent().check(x)
+	if vectorized {
+		return sumAVX2(&x[0], s, int(of))
+	}
 	return sumGeneric(x, s, of)
 }
 

@@ -26,14 +26,18 @@ func Apply(dst, x, b []float64, s *Span, k *Star) float64 {
 	e.check(dst)
 	e.check(b)
 	e.grown(k.Radius * s.widestStride(k.Dim)).check(x)
+	if vectorized {
+		return applyAVX2(&dst[0], &x[0], &b[0], s, k)
+	}
 	return applyGeneric(dst, x, b, s, k)
 }
 
+// widestStride is at least 2 because the vector code reads that far along x at any radius.
 func (s *Span) widestStride(dim int) int {
 	if dim == 3 {
-		return max(1, s.Row, s.Plane)
+		return max(2, s.Row, s.Plane)
 	}
-	return max(1, s.Row)
+	return max(2, s.Row)
 }
 
 // The conversions around products, here and in the other portable kernels, forbid fused multiply-adds.
@@ -99,6 +103,10 @@ func Product(dst, a, b []float64, s *Span, across ...int) {
 		reach := e.grown(max(t, -t))
 		reach.check(a)
 		reach.check(b)
+	}
+	if vectorized {
+		productAVX2(&dst[0], &a[0], &b[0], s, across)
+		return
 	}
 	productGeneric(dst, a, b, s, across)
 }

@@ -8,6 +8,10 @@ func Restrict(coarse []float64, cs *Span, fine []float64, fs *Span, dim int) {
 	checkRefined(cs, fs, dim)
 	cs.extent().check(coarse)
 	fs.extent().check(fine)
+	if vectorized {
+		restrictAVX2(&coarse[0], cs, &fine[0], fs, dim)
+		return
+	}
 	restrictGeneric(coarse, cs, fine, fs, dim)
 }
 
@@ -20,6 +24,10 @@ func Prolong(fine []float64, fs *Span, coarse []float64, cs *Span, dim int) {
 	checkRefined(cs, fs, dim)
 	cs.extent().grown(cs.widestStride(dim)).check(coarse)
 	fs.extent().check(fine)
+	if vectorized {
+		prolongAVX2(&fine[0], fs, &coarse[0], cs, dim)
+		return
+	}
 	prolongGeneric(fine, fs, coarse, cs, dim)
 }
 

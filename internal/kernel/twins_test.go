@@ -1,0 +1,160 @@
+package kernel
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+)
+
+// trial is the random input of one call. The same seed gives the same trial.
+type trial struct {
+	*rand.Rand
+	dim    int
+	n      [3]int
+	arrays [][]float64
+	odd    []float64 // values of which one is planted in each array
+}
+
+func newTrial(seed uint64) *trial {
+	r := &trial{Rand: rand.New(rand.NewPCG(seed, 0))}
+	r.dim = 2 + r.IntN(2)
+	r.n = [3]int{r.IntN(28), 1 + r.IntN(4), 1 + r.IntN(3)}
+	if r.IntN(20) == 0 {
+		r.n[0] = 60 + r.IntN(20)
+	}
+	if r.IntN(4) == 0 {
+		r.odd = []float64{math.NaN(), math.Float64frombits(0xfff0000000000001), math.Inf(1), math.Inf(-1), 5e-324}
+	}
+	return r
+}
+
+// span lays n cells out with two ghost layers and random padding.
+func (r *trial) span(n [3]int) *Span {
+	s := &Span{N: n, Row: n[0] + 4 + r.IntN(4)}
+	s.Plane = s.Row*(n[1]+4) + r.IntN(4)
+	s.At = 2*(1+s.Row+s.Plane) + r.IntN(4)
+	return s
+}
+
+func (r *trial) refined() *Span { return r.span([3]int{2 * r.n[0], 2 * r.n[1], (r.dim - 1) * r.n[2]}) }
+
+func (r *trial) array(s *Span) []float64 {
+	x := make([]float64, 2*s.At+s.N[2]*s.Plane)
+	for i := range x {
+		x[i] = r.Float64() - 0.5
+	}
+	if r.odd != nil {
+		x[s.row(r.IntN(s.N[1]), r.IntN(s.N[2]))+r.IntN(s.N[0]+1)] = r.odd[r.IntN(len(r.odd))]
+	}
+	r.arrays = append(r.arrays, x)
+	return x
+}
+
+// calls prepares a random call of each kernel. The result is 0 for those that have none.
+var calls = map[string]func(r *trial) func() float64{
+	"Apply": func(r *trial) func() float64 {
+		s := r.span(r.n)
+		x, b := r.array(s), r.array(s)
+		dst := [][]float64{r.array(s), b}[r.IntN(2)]
+		k := Star{r.dim, 1 + r.IntN(2), r.NormFloat64(), r.NormFloat64(), r.NormFloat64(), r.NormFloat64(), r.IntN(2) == 0}
+		return func() float64 {
+			span, star := *s, k
+			return Apply(dst, x, b, &span, &star)
+		}
+	},
+	"Combine": func(r *trial) func() float64 {
+		s := r.span(r.n)
+		dst, x, y := r.array(s), r.array(s), r.array(s)
+		terms := make([]Term, 1+r.IntN(MaxTerms))
+		for i := range terms {
+			shift := (r.IntN(5) - 2) * []int{1, s.Row, s.Plane}[r.IntN(3)]
+			terms[i] = []Term{{X: dst}, {X: x, Shift: shift}, {X: y, Shift: shift}}[r.IntN(3)]
+			terms[i].W = r.NormFloat64()
+		}
+		return func() float64 {
+			var local [MaxTerms]Term
+			Combine(dst, s, local[:copy(local[:], terms)]...)
+			return 0
+		}
+	},
+	"Product": func(r *trial) func() float64 {
+		s := r.span(r.n)
+		dst, a, b, first := r.array(s), r.array(s), r.array(s), r.IntN(2)
+		return func() float64 {
+			Product(dst, a, b, s, []int{1, s.Row, s.Plane}[first:][:r.dim-1]...)
+			return 0
+		}
+	},
+	"Restrict": func(r *trial) func() float64 {
+		return between(r, r.span(r.n), r.refined(), func(c []float64, cs *Span, f []float64, fs *Span) { Restrict(c, cs, f, fs, r.dim) })
+	},
+	"Prolong": func(r *trial) func() float64 {
+		return between(r, r.refined(), r.span(r.n), func(f []float64, fs *Span, c []float64, cs *Span) { Prolong(f, fs, c, cs, r.dim) })
+	},
+	"Copy":       func(r *trial) func() float64 { return between(r, r.span(r.n), r.span(r.n), Copy) },
+	"Add":        func(r *trial) func() float64 { return between(r, r.span(r.n), r.span(r.n), Add) },
+	"MaxAbs":     reduction(MaxAbs),
+	"Sum":        reduction(Sum),
+	"SumAbs":     reduction(SumAbs),
+	"SumSquares": reduction(SumSquares),
+}
+
+func between(r *trial, ds, ss *Span, transfer func([]float64, *Span, []float64, *Span)) func() float64 {
+	dst, src := r.array(ds), r.array(ss)
+	return func() float64 {
+		transfer(dst, ds, src, ss)
+		return 0
+	}
+}
+
+func reduction(reduce func([]float64, *Span) float64) func(*trial) func() float64 {
+	return func(r *trial) func() float64 {
+		s := r.span(r.n)
+		x := r.array(s)
+		return func() float64 { return reduce(x, s) }
+	}
+}
+
+// forEachSet calls f with the portable kernels, then with the vector ones if the processor has them.
+func forEachSet(f func()) {
+	defer func(chosen bool) { vectorized = chosen }(vectorized)
+	for _, vectorized = range slices.Compact([]bool{false, hasAVX2()}) {
+		f()
+	}
+}
+
+func sameBits(a, b float64) bool {
+	return math.Float64bits(a) == math.Float64bits(b) || math.IsNaN(a) && math.IsNaN(b)
+}
+
+// Whole arrays are compared, so a stray write shows too.
+func TestTwinsAgreeToTheBit(t *testing.T) {
+	for name, prepare := range calls {
+		for seed := range uint64(1500) {
+			var outcomes [][]float64
+			forEachSet(func() {
+				r := newTrial(seed)
+				result := prepare(r)()
+				outcomes = append(outcomes, append(slices.Concat(r.arrays...), result))
+			})
+			if !slices.EqualFunc(outcomes[0], outcomes[len(outcomes)-1], sameBits) {
+				t.Errorf("%s: the twins differ for seed %d, on %v cells", name, seed, newTrial(seed).n)
+				break
+			}
+		}
+	}
+}
+
+func TestNothingIsAllocated(t *testing.T) {
+	forEachSet(func() {
+		for name, prepare := range calls {
+			r := newTrial(1)
+			r.n = [3]int{15, 2, 2}
+			call := prepare(r)
+			if n := testing.AllocsPerRun(10, func() { call() }); n != 0 {
+				t.Errorf("%s %s allocates %v times", Name(), name, n)
+			}
+		}
+	})
+}
