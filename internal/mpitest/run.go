@@ -43,6 +43,7 @@ func Run(t *testing.T, ranks []int, f func(c *comm.Comm) string) []string {
 	}
 	if job := os.Getenv(jobVariable); job != "" {
 		serve(t, job, f)
+		os.Exit(0)
 	}
 	results := make([]string, len(ranks))
 	for i, n := range ranks {
@@ -146,7 +147,7 @@ func exactly(name string) string {
 	return "^" + strings.ReplaceAll(regexp.QuoteMeta(name), "/", "$/^") + "$"
 }
 
-// serve is the life of one rank. It does not return.
+// serve is the life of one rank. It returns only if the test has passed there.
 func serve(t *testing.T, job string, f func(c *comm.Comm) string) {
 	c, err := comm.Init()
 	must(t, err)
@@ -164,7 +165,6 @@ func serve(t *testing.T, job string, f func(c *comm.Comm) string) {
 		must(t, os.WriteFile(filepath.Join(job, resultFile), []byte(result), 0o600))
 	}
 	comm.Finalize()
-	os.Exit(0)
 }
 
 func must(t *testing.T, err error) {

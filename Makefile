@@ -1,0 +1,122 @@
+# "make help" lists the targets.
+
+GO       ?= go
+PACKAGES ?= ./...
+PREFIX   ?= $(if $(filter 0,$(shell id -u)),/usr/local,$(HOME)/.local)
+VERSION  := $(shell test -e .git && git describe --tags --always --dirty 2>/dev/null)
+RANKS    ?= $(shell scripts/cores.sh)
+
+# Which MPI and HDF5: "system" (pkg-config's mpi-c and hdf5-mpi), "mpich" (Debian's) or "site".
+MPI ?= system
+ifeq ($(MPI),mpich)
+  TAGS         := siteflags
+  AMRNS_MPIRUN ?= mpirun.mpich
+  # The shell expands these when a command runs, which is after the packages have been installed.
+  WITH_FLAGS   := CGO_CFLAGS="-O2 $$(pkg-config --cflags mpich hdf5-mpich)" \
+                  CGO_LDFLAGS="$$(pkg-config --libs-only-L --libs-only-l mpich hdf5-mpich)"
+else ifeq ($(MPI),site)
+  TAGS         := siteflags
+  CC           := $(if $(filter default,$(origin CC)),mpicc,$(CC))
+  CGO_CFLAGS   ?= -O2 $(if $(HDF5_DIR),-I$(HDF5_DIR)/include)
+  CGO_LDFLAGS  ?= $(if $(HDF5_DIR),-L$(HDF5_DIR)/lib -Xlinker -rpath=$(HDF5_DIR)/lib) -lhdf5
+  export CC CGO_CFLAGS CGO_LDFLAGS
+else ifneq ($(MPI),system)
+  $(error MPI is "$(MPI)", but must be system, mpich or site)
+endif
+AMRNS_MPIRUN ?= mpirun
+# Through GOFLAGS the tag also reaches the builds that tests start.
+GOFLAGS     := $(strip $(shell $(GO) env GOFLAGS 2>/dev/null) $(addprefix -tags=,$(TAGS)))
+CGO_ENABLED := 1
+export GO GOFLAGS CGO_ENABLED AMRNS_MPIRUN
+
+BINARY  := bin/amrns-mpi
+GO_TEST := $(WITH_FLAGS) $(GO) test
+ARCHIVE  = amrns-$(or $(VERSION),unversioned)-$(shell $(GO) env GOOS)-$(shell $(GO) env GOARCH)
+
+GOLANGCI_VERSION := v2.15.0
+GOLANGCI         := bin/tools/$(GOLANGCI_VERSION)/golangci-lint
+sources = $(shell find . -type f \( $(1) \) -not -path './.git/*' -not -path './dist/*')
+
+.PHONY: build run install uninstall dist test test-yt test-paraview test-slurm test-mpich test-install \
+        vet lint lint-go lint-scripts tools generate packages clean help
+
+build: packages ## Build bin/amrns-mpi
+	$(WITH_FLAGS) $(GO) build -ldflags '-X github.com/amrns/amrns/internal/version.stamp=$(VERSION)' -o $(BINARY) ./cmd/amrns-mpi
+
+run: build ## Run a short regridding demo on every core, or on RANKS
+	OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1 \
+	OMPI_MCA_btl=self,vader OMPI_MCA_btl_vader_single_copy_mechanism=none OMPI_MCA_oob_tcp_if_include=lo \
+	$(AMRNS_MPIRUN) -n $(RANKS) $(BINARY) run demo --overwrite
+
+# The shell does not expand the tilde of "PREFIX=~/x" in all cases, and quotes keep it from doing so here.
+BINDIR = $(DESTDIR)$(if $(filter ~/%,$(firstword $(PREFIX))),$(subst ~,$(HOME),$(PREFIX)),$(PREFIX))/bin
+
+install: build ## Put the binary in PREFIX/bin (default: ~/.local, or /usr/local for root)
+	mkdir -p "$(BINDIR)"
+	install -m 755 $(BINARY) "$(BINDIR)/amrns-mpi"
+
+uninstall: ## Remove it again
+	rm -f "$(BINDIR)/amrns-mpi"
+
+dist: build ## Pack the binary, manual, cases and job scripts into dist/
+	rm -rf dist/$(ARCHIVE)
+	mkdir -p dist/$(ARCHIVE)/bin
+	cp $(BINARY) dist/$(ARCHIVE)/bin
+	cp -R $(wildcard README.md LICENSE docs cases bench deploy) dist/$(ARCHIVE)
+	find dist/$(ARCHIVE) -name '*.go' -delete
+	tar -C dist -czf dist/$(ARCHIVE).tar.gz $(ARCHIVE)
+	rm -rf dist/$(ARCHIVE)
+
+test: packages ## Run the tests, with real MPI ranks
+	$(GO_TEST) $(PACKAGES)
+
+test-yt test-paraview: test-%: packages ## Open plot files in yt; in ParaView
+	@scripts/packages.sh $*
+	$(GO_TEST) -tags '$(TAGS) $*' ./internal/plotfile
+
+test-slurm: build ## Run the job scripts under private Slurm daemons on loopback
+	@scripts/packages.sh slurm
+	AMRNS="$(CURDIR)/$(BINARY)" $(GO_TEST) -tags '$(TAGS) slurm' -count=1 ./deploy/slurm
+
+test-mpich: ## Test the MPI and HDF5 layers with MPICH, and compare a run's checksum with Open MPI's
+	$(MAKE) build
+	$(MAKE) MPI=mpich AMRNS_MPIRUN=mpirun.mpich BINARY=bin/amrns-mpich PACKAGES='./pkg/comm ./internal/hdf5' build test
+	scripts/test-mpich.sh $(BINARY) bin/amrns-mpich
+
+test-install: packages ## Try "make install", "make dist" and "go install"
+	@scripts/packages.sh git
+	scripts/test-install.sh
+
+vet: packages ## Run go vet, and check that the portable kernels build for arm64
+	$(WITH_FLAGS) $(GO) vet $(PACKAGES)
+	GOARCH=arm64 CGO_ENABLED=0 $(GO) vet ./internal/kernel
+
+lint: lint-go lint-scripts ## Lint Go (tests too), shell and Python
+
+lint-go: packages $(GOLANGCI)
+	$(GOLANGCI) run $(PACKAGES)
+
+lint-scripts:
+	@scripts/packages.sh lint
+	shellcheck --external-sources .ci/run $(call sources,-name '*.sh' -o -name '*.sbatch')
+	flake8 --max-line-length 120 $(call sources,-name '*.py')
+	mypy --strict --ignore-missing-imports --cache-dir bin/mypy $(call sources,-name '*.py')
+
+tools: $(GOLANGCI)
+
+# A linter runs for seconds and compiles for minutes, so it is built without optimization.
+$(GOLANGCI):
+	CGO_ENABLED=0 GOBIN="$(CURDIR)/$(@D)" $(GO) install -gcflags='all=-N -l -dwarf=false' \
+		github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_VERSION)
+
+generate: ## Write the AVX2 kernels again from their generator
+	$(GO) generate ./internal/kernel
+
+packages:
+	@scripts/packages.sh $(MPI)
+
+clean: ## Remove what was built
+	rm -rf bin dist
+
+help:
+	@awk -F ':.*## ' '/^[a-z].*## / { printf "%-24s %s\n", $$1, $$2 }' Makefile
