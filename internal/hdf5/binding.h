@@ -18,15 +18,6 @@ static inline hid_t number_type(int kind) {
 	}
 }
 
-// ROMIO reads what stands before a colon in a path as the name of a file system.
-static inline int colon_needs_prefix(void) {
-#ifdef ROMIO_VERSION
-	return 1;
-#else
-	return 0;
-#endif
-}
-
 static inline hid_t open_file(const char *path, int mode, hsize_t user_block) {
 	H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
 	hid_t access = H5Pcreate(H5P_FILE_ACCESS), file;

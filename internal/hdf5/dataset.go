@@ -48,8 +48,8 @@ func (f *File) dataset(path string) (id C.hid_t, ok bool) {
 	return id, f.check(id >= 0, cause, "find", path)
 }
 
-// Length returns the number of elements in a dataset. It fails if the file is too small to hold them.
-func Length[T Element](f *File, path string) int {
+// length returns the number of elements in a dataset. It fails if the file is too small to hold them.
+func length[T Element](f *File, path string) int {
 	id, ok := f.dataset(path)
 	if !ok {
 		return 0
@@ -66,7 +66,7 @@ func Length[T Element](f *File, path string) int {
 
 // Get reads a whole dataset.
 func Get[T Element](f *File, path string) []T {
-	values := make([]T, Length[T](f, path))
+	values := make([]T, length[T](f, path))
 	if len(values) > 0 {
 		status, cause := C.H5Dread(f.datasets[path], C.number_type(kindOf[T]()), C.H5S_ALL, C.H5S_ALL, C.H5P_DEFAULT, unsafe.Pointer(&values[0]))
 		f.check(status >= 0, cause, "read", path)

@@ -20,10 +20,11 @@ func init() {
 	C.H5dont_atexit()
 	C.H5open()
 
-	// Open MPI's shared file pointers are not used here. They litter the folder and overflow on long paths.
-	const sharedPointers = "OMPI_MCA_sharedfp"
-	if _, set := os.LookupEnv(sharedPointers); !set {
-		_ = os.Setenv(sharedPointers, "^lockedfile,individual,sm") // fails only on a malformed name
+	// Of Open MPI's two MPI-IO components, prefer ROMIO. OMPIO prints its own errors, overflows on long paths,
+	// and opens a semaphore named after the file, which a killed run leaves behind.
+	const priority = "OMPI_MCA_io_ompio_priority"
+	if _, set := os.LookupEnv(priority); !set {
+		_ = os.Setenv(priority, "1") // fails only on a malformed name
 	}
 }
 
@@ -57,8 +58,13 @@ func Update(path string, parallel bool, use func(*File)) error {
 	if !parallel {
 		return with(path, C.UPDATE, 0, use)
 	}
-	if strings.Contains(path, ":") && C.colon_needs_prefix() != 0 {
-		path = "ufs:" + path
+	if strings.Contains(path, ":") {
+		// ROMIO takes what stands before a colon for the kind of file system, so give it one. OMPIO would not find that name.
+		opened := false
+		err := with("ufs:"+path, C.UPDATE_PARALLEL, 0, func(f *File) { opened = true; use(f) })
+		if opened {
+			return err
+		}
 	}
 	return with(path, C.UPDATE_PARALLEL, 0, use)
 }

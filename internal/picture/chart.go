@@ -45,7 +45,7 @@ func Chart(path, title string, h History) error {
 	for l, column := range h.Cells {
 		legend.Add(fmt.Sprintf("level %d", l), addCurve(cells, h.Time, column, levelColours[l%len(levelColours)]))
 	}
-	cells.Y.Min = 0
+	cells.Y.Min = 0 // before the margin is chosen, and again after it
 
 	panels := [][]*plot.Plot{{energy}, {enstrophy}, {cells}}
 	for _, p := range panels {

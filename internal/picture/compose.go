@@ -173,7 +173,7 @@ func (f figure) heading(r *raster, opt Options) {
 	}
 	notes := "no finite value"
 	if r.least <= r.greatest {
-		notes = "min " + number(r.least, 4) + ", max " + number(r.greatest, 4)
+		notes = "min " + number(r.least, 5) + ", max " + number(r.greatest, 5)
 	}
 	if slices.ContainsFunc(r.values, func(x float64) bool { return !finite(x) }) {
 		notes += "; magenta: not finite"

@@ -18,7 +18,7 @@ func ticks(lo, hi float64, intervals int) []tick {
 	if !(step > 0) || !finite(step) {
 		return nil
 	}
-	digits := max(4, int(math.Log10(max(-lo, hi)/step))+2)
+	digits := max(6, int(math.Log10(max(-lo, hi)/step))+2)
 	var all []tick
 	for i := range intervals + 1 {
 		if value := (math.Ceil(lo/step-1e-6) + float64(i)) * step; value <= hi+1e-6*step {

@@ -45,7 +45,9 @@ func read(c *comm.Comm, path string) (h *field.Hierarchy, err error) {
 		h = header.Hierarchy(c)
 		for l := range h.Levels {
 			level := &h.Levels[l]
-			level.Fields = level.Grid.NewFields(len(level.Names))
+			for range level.Names {
+				level.Fields = append(level.Fields, level.Grid.New())
+			}
 			for _, block := range blocks(l, *level) {
 				block.Read(f, nil)
 			}

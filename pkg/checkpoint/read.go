@@ -35,13 +35,13 @@ type LevelInfo struct {
 
 // Read verifies a checkpoint and returns its state, dealt to the ranks of c by [field.NewGrid].
 func Read(c *comm.Comm, path string) (*physics.State, error) {
-	st, _, err := load(c, path, (*field.Grid).NewFields)
+	st, _, err := load(c, path, (*field.Grid).New)
 	return st, err
 }
 
 // Verify checks all that [Read] does, but holds only one box's values at a time.
 func Verify(c *comm.Comm, path string) (Info, error) {
-	st, s, err := load(c, path, func(_ *field.Grid, n int) []field.Field { return make([]field.Field, n) })
+	st, s, err := load(c, path, func(*field.Grid) field.Field { return nil })
 	if err != nil {
 		return Info{}, err
 	}
@@ -55,7 +55,7 @@ func Verify(c *comm.Comm, path string) (Info, error) {
 	return info, nil
 }
 
-func load(c *comm.Comm, path string, newFields func(*field.Grid, int) []field.Field) (*physics.State, seal, error) {
+func load(c *comm.Comm, path string, newField func(*field.Grid) field.Field) (*physics.State, seal, error) {
 	defer c.Enter(c.Enter(comm.IO))
 	s, err := checkSeal(path, c.Rank() == 0)
 	if err = agree(c, path, err); err != nil {
@@ -71,7 +71,9 @@ func load(c *comm.Comm, path string, newFields func(*field.Grid, int) []field.Fi
 		}
 		st.Hierarchy = *header.Hierarchy(c)
 		for l, level := range st.Levels {
-			st.Levels[l].Fields = newFields(level.Grid, len(level.Names))
+			for range level.Names {
+				st.Levels[l].Fields = append(st.Levels[l].Fields, newField(level.Grid))
+			}
 		}
 		for _, block := range blocks(st.Levels) {
 			block.Read(f, hash.add)

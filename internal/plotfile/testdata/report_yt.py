@@ -1,0 +1,23 @@
+"""Write what yt sees in each plot file to PATH.json."""
+
+import json
+import sys
+from pathlib import Path
+
+import yt
+
+
+def report(path: str) -> dict[str, object]:
+    """Return the centres and values of the cells that no finer one covers."""
+    dataset = yt.load(path)
+    cells = dataset.all_data()
+    return {
+        "time": float(dataset.current_time),
+        "periodic": [bool(flag) for flag in dataset.periodicity],
+        "centres": list(zip(*(cells["index", axis].d.tolist() for axis in "xyz"), strict=True)),
+        "fields": {name: cells[kind, name].d.tolist() for kind, name in dataset.field_list},
+    }
+
+
+for argument in sys.argv[1:]:
+    Path(argument + ".json").write_text(json.dumps(report(argument)), encoding="utf-8")

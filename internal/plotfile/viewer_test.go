@@ -1,0 +1,101 @@
+//go:build yt || paraview
+
+package plotfile
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"testing"
+
+	"github.com/amrns/amrns/internal/mpitest"
+	"github.com/amrns/amrns/internal/store/storetest"
+	"github.com/amrns/amrns/pkg/boxlayout"
+	"github.com/amrns/amrns/pkg/comm"
+	"github.com/amrns/amrns/pkg/field"
+)
+
+// report is what a viewer's script saw in one file.
+type report struct {
+	Time     float64
+	Periodic [3]bool
+	Centres  [][3]float64 // of the cells that no finer one covers
+	Fields   map[string][]float64
+}
+
+// view writes samples on more ranks than there are boxes, and has a script report on each.
+// They are 2D and 3D, with both ratios, with both layouts and with only the one given.
+func view(t *testing.T, script string, alone Options, check func(*field.Hierarchy, report)) {
+	t.Helper()
+	dir := mpitest.Dir(t)
+	samples := []struct {
+		dim, ratio int
+		opt        Options
+	}{{2, 2, Options{}}, {3, 2, Options{}}, {2, 4, alone}, {3, 4, alone}}
+	var paths []string
+	for i := range samples {
+		paths = append(paths, filepath.Join(dir, fmt.Sprintf("plot_%06d.hdf", i)))
+	}
+	mpitest.Run(t, []int{5}, func(c *comm.Comm) string {
+		for i, s := range samples {
+			must(t, Write(c, paths[i], storetest.Sample(c, s.dim, s.ratio), s.opt))
+		}
+		return ""
+	})
+
+	python := cmp.Or(os.Getenv("AMRNS_PYTHON"), "/usr/bin/python3")
+	cmd := exec.CommandContext(t.Context(), python, append([]string{filepath.Join("testdata", script)}, paths...)...)
+	if output, err := cmd.CombinedOutput(); err != nil {
+		t.Fatalf("%s: %v\n%s", script, err, output)
+	}
+	for i, s := range samples {
+		text, err := os.ReadFile(paths[i] + ".json")
+		must(t, err)
+		var r report
+		must(t, json.Unmarshal(text, &r))
+		h := storetest.Sample(comm.Self(), s.dim, s.ratio)
+		checkCells(t, h, r)
+		if check != nil {
+			check(h, r)
+		}
+	}
+}
+
+// checkCells demands that the viewer shows all uncovered cells and no others, each in its place with its values.
+func checkCells(t *testing.T, h *field.Hierarchy, r report) {
+	t.Helper()
+	dim := h.Levels[0].Grid.Dim
+	key := func(centre [3]float64) string { return fmt.Sprintf("%.6f", centre[:dim]) }
+	seen := map[string]int{}
+	for i, centre := range r.Centres {
+		seen[key(centre)] = i
+	}
+	for l, level := range h.Levels {
+		spacing := h.Spacing / math.Pow(float64(h.Ratio), float64(l))
+		for _, p := range level.Grid.Patches {
+			for cell := range p.Box.All {
+				if l+1 < len(h.Levels) && h.Levels[l+1].Grid.Surrounds(boxlayout.Cell(cell).Refine(dim, h.Ratio), 0) {
+					continue
+				}
+				var centre [3]float64
+				for d := range dim {
+					centre[d] = h.Origin[d] + (float64(cell[d])+0.5)*spacing
+				}
+				i, ok := seen[key(centre)]
+				delete(seen, key(centre))
+				for n, name := range level.Names {
+					if !ok || len(r.Fields[name]) != len(r.Centres) || r.Fields[name][i] != level.Fields[n][p.At(cell)] {
+						t.Fatalf("%dD, ratio %d: %s is missing or wrong at %v on level %d", dim, h.Ratio, name, centre, l)
+					}
+				}
+			}
+		}
+	}
+	if len(seen) > 0 {
+		t.Errorf("%dD, ratio %d: %d cells too many", dim, h.Ratio, len(seen))
+	}
+}

@@ -1,0 +1,99 @@
+package checkpoint
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/amrns/amrns/internal/mpitest"
+	"github.com/amrns/amrns/pkg/comm"
+)
+
+func edit(t *testing.T, path string) *os.File {
+	t.Helper()
+	file, err := os.OpenFile(path, os.O_RDWR, 0)
+	must(t, err)
+	t.Cleanup(func() { must(t, file.Close()) })
+	return file
+}
+
+// reseal changes a file or its seal, and makes the checksums of the seal and the metadata right again.
+func reseal(t *testing.T, path string, change func(*os.File, *seal)) {
+	t.Helper()
+	var s seal
+	file := edit(t, path)
+	must(t, s.load(file))
+	change(file, &s)
+	must(t, s.stamp(file))
+}
+
+func put(t *testing.T, file *os.File, at int64, b byte) {
+	t.Helper()
+	_, err := file.WriteAt([]byte{b}, at)
+	must(t, err)
+}
+
+func TestAChangeOfAnyByteIsFound(t *testing.T) {
+	path, data := written(t)
+	file, c := edit(t, path), comm.Self()
+	for at, b := range data {
+		put(t, file, int64(at), b^1<<(at/8%8))
+		if _, err := Verify(c, path); !errors.Is(err, ErrDamaged) {
+			t.Fatalf("byte %d: got %v", at, err)
+		}
+		put(t, file, int64(at), b)
+	}
+	_, err := Verify(c, path)
+	must(t, err)
+}
+
+func TestEveryTruncationIsCalledOne(t *testing.T) {
+	path, data := written(t)
+	file, c := edit(t, path), comm.Self()
+	for size := len(data) - 1; size >= 0; size-- {
+		must(t, file.Truncate(int64(size)))
+		if _, err := Read(c, path); !errors.Is(err, ErrDamaged) || !strings.Contains(err.Error(), fmt.Sprintf("truncated to %d ", size)) {
+			t.Fatalf("%d bytes: got %v", size, err)
+		}
+	}
+}
+
+func TestAllRanksLearnTheKindOfFault(t *testing.T) {
+	path := filepath.Join(mpitest.Dir(t), "checkpoint.h5")
+	resealed := func(change func(*os.File, *seal)) func() { return func() { reseal(t, path, change) } }
+	faults := []struct {
+		kind   error
+		reason string
+		spoil  func()
+	}{
+		{fs.ErrNotExist, "no such file", func() { must(t, os.Remove(path)) }},
+		{ErrDamaged, "another kind of file", func() { must(t, os.WriteFile(path, []byte("[domain]"), 0o644)) }},
+		{ErrDamaged, "truncated to 2000 of", func() { must(t, os.Truncate(path, 2000)) }},
+		{ErrDamaged, "1000000 bytes instead of", func() { must(t, os.Truncate(path, 1e6)) }},
+		{ErrDamaged, "its first block is wrong", func() { put(t, edit(t, path), int64(len(magic)), format+1) }},
+		{ErrDamaged, "its metadata is wrong", func() { put(t, edit(t, path), sealBytes, 0) }},
+		{ErrDamaged, "its fields is wrong", resealed(func(f *os.File, s *seal) { put(t, f, s.ValuesEnd-1, 0x55) })},
+		{ErrDamaged, "HDF5 cannot open", resealed(func(f *os.File, _ *seal) { put(t, f, sealBytes, 0) })},
+		{ErrDamaged, "more than the file can hold", resealed(func(_ *os.File, s *seal) { s.ValuesEnd -= 8 })},
+		{ErrDamaged, "contradicts itself", resealed(func(_ *os.File, s *seal) { s.ValuesEnd = 1 << 50 })},
+		{ErrNewerFormat, "it has format 2", resealed(func(_ *os.File, s *seal) { s.Format++ })},
+	}
+	mpitest.Run(t, []int{3}, func(c *comm.Comm) string {
+		for _, fault := range faults {
+			must(t, Write(c, path, sample(c, 2)))
+			if c.Rank() == 0 {
+				fault.spoil()
+			}
+			c.Barrier()
+			_, err := Read(c, path)
+			if !errors.Is(err, fault.kind) || !strings.HasPrefix(err.Error(), path) || !strings.Contains(err.Error(), fault.reason) {
+				t.Errorf("rank %d got %v, want %v: %s", c.Rank(), err, fault.kind, fault.reason)
+			}
+		}
+		return ""
+	})
+}
