@@ -1,0 +1,108 @@
+// Amrns-mpi solves the incompressible Navier-Stokes equations to fourth order on adaptive meshes.
+// It runs under mpirun or srun, or alone as one rank. docs/running.md describes its commands.
+package main
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"runtime"
+	"runtime/debug"
+
+	"github.com/alecthomas/kong"
+
+	"github.com/amrns/amrns/internal/driver"
+	"github.com/amrns/amrns/pkg/comm"
+)
+
+// commands is the command line. Each command has a method Run(*comm.Comm, io.Writer) error,
+// which every rank calls. Only rank 0's writer leads anywhere.
+type commands struct {
+	Run     runCommand     `cmd:"" help:"Run a case."`
+	Check   checkCommand   `cmd:"" help:"Validate a case, and print its settings and size."`
+	Cases   casesCommand   `cmd:"" help:"List the built-in cases, or print one to start from."`
+	Info    infoCommand    `cmd:"" help:"Describe a checkpoint and verify its checksums."`
+	Version versionCommand `cmd:"" help:"Print the version, the libraries and the kernel set."`
+}
+
+const description = `A fourth-order adaptive solver for incompressible flow in 2D and 3D.
+
+Examples:
+
+	amrns-mpi run taylor-green
+	mpirun -n 4 amrns-mpi run vortex-merging --set time.end=5
+	amrns-mpi cases taylor-green > my-flow.toml
+	amrns-mpi check my-flow.toml
+
+Exit status: 0 finished, 1 failed, 2 bad input, 75 stopped early with a checkpoint.`
+
+func main() { os.Exit(execute(os.Args[1:])) }
+
+// execute carries out a command line, and returns the exit status, which is the same on every rank.
+func execute(args []string) int {
+	command, help, err := parse(args)
+	c, noMPI := comm.Init()
+	if noMPI != nil {
+		driver.PrintError(os.Stderr, noMPI)
+		return driver.ExitFailed
+	}
+	defer comm.Finalize()
+	defer driver.AbortOnPanic(c, os.Stderr)
+	tuneRuntime(c)
+	out, log := io.Discard, io.Discard
+	if c.Rank() == 0 {
+		out, log = os.Stdout, os.Stderr
+	}
+	if len(help) > 0 {
+		err = show(c, out, help)
+	} else if err == nil {
+		command.BindTo(out, (*io.Writer)(nil))
+		err = command.Run(c)
+	}
+	if err != nil && !errors.Is(err, driver.ErrStopped) {
+		driver.PrintError(log, err)
+	}
+	c.Barrier() // a launcher ends the job at the first status but 0, so rank 0 must have had its say
+	return driver.ExitStatus(err)
+}
+
+// parse returns the command to run, or the help that was asked for. It prints nothing: the rank is not yet known.
+func parse(args []string) (command *kong.Context, help []byte, err error) {
+	switch {
+	case len(args) == 0:
+		args = []string{"--help"}
+	case args[0] == "help":
+		args = append(args[1:], "--help")
+	case args[0] == "--version":
+		args = []string{"version"}
+	}
+	var text bytes.Buffer
+	parser := kong.Must(&commands{}, kong.Name("amrns-mpi"), kong.Description(description),
+		kong.Writers(&text, &text), kong.Exit(func(int) {}), kong.HelpOptions{Compact: true, WrapUpperBound: 110})
+	if command, err = parser.Parse(args); err != nil {
+		err = driver.BadInput(fmt.Errorf("%w\nSee amrns-mpi --help, or amrns-mpi COMMAND --help", err))
+	}
+	return command, text.Bytes(), err
+}
+
+// tuneRuntime suits Go to one rank on each core, unless GOMAXPROCS or GOGC is set.
+func tuneRuntime(c *comm.Comm) {
+	// One thread computes. With more than one spare, the collector would take other ranks' cores; with none,
+	// the scheduler would wake a thread at every MPI call that waits.
+	if os.Getenv("GOMAXPROCS") == "" && c.Size() > 1 {
+		runtime.GOMAXPROCS(2)
+	}
+	// Fields hold no pointers, so collecting is cheap, while the default would let regrids double the memory.
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(25)
+	}
+	debug.SetPanicOnFault(true)
+}
+
+// show prints a command's answer. It is collective.
+func show(c *comm.Comm, out io.Writer, text []byte) error {
+	_, err := out.Write(text)
+	return c.Agree(err)
+}
