@@ -70,7 +70,7 @@ func (r *reader) read(root *value) {
 			s.checkUnknown()
 		}
 	}
-	for _, s := range r.sections {
+	for _, s := range r.sections { // last, for a misspelt key anywhere may excuse a missing one
 		s.checkMissing()
 	}
 }

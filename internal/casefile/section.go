@@ -60,8 +60,9 @@ func (s *section) require(names ...string) {
 
 // failf reports a mistake in the setting with this name.
 func (s *section) failf(name, format string, args ...any) {
-	key := s.keyOf(name)
-	s.addf(s.origins.of(key), "%s: %s", key, fmt.Sprintf(format, args...))
+	if key := s.keyOf(name); !s.full() {
+		s.addf(s.origins.of(key), "%s: %s", key, fmt.Sprintf(format, args...))
+	}
 }
 
 // child returns a [table] within s.

@@ -114,7 +114,7 @@ func (s *scanner) sign(token string, at int) error {
 	case token == "+" || token == "-" || token == "!":
 	case mends[token] != "":
 		err = fmt.Errorf("%q is not understood: write %s", token, mends[token])
-	case operators[token] == nil && !strings.Contains("),?:", token):
+	case operators[token] == nil && !strings.ContainsAny(token, "),?:"):
 		err = fmt.Errorf("%q has no meaning in an expression", token)
 	case !s.operand:
 		err = fmt.Errorf("a value is missing before %q", token)

@@ -119,7 +119,7 @@ func (s *Scope) lookUp(spelled string) (*node, error) {
 	}
 	// R beside r, or T beside t, is more often a constant that was never defined than a slip of the shift key.
 	sym := s.symbols[name]
-	if sym.spelled != "" && sym.spelled != spelled && len(name) == 1 && !strings.Contains("xyz", name) {
+	if sym.spelled != "" && sym.spelled != spelled && len(name) == 1 && !strings.ContainsAny(name, "xyz") {
 		return nil, fmt.Errorf("both %q and %q are used, and only %q is defined: define the other, or spell them alike",
 			sym.spelled, spelled, name)
 	}

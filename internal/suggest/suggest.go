@@ -2,6 +2,7 @@ package suggest
 
 import (
 	"strings"
+	"unicode/utf8"
 
 	"github.com/hbollon/go-edlib"
 )
@@ -20,7 +21,7 @@ func Nearest(word string, known []string) string {
 		lower := strings.ToLower(name)
 		edits := edlib.OSADamerauLevenshteinDistance(word, lower)
 		part := min(len(word), len(name)) >= 3 && (strings.Contains(lower, word) || strings.Contains(word, lower))
-		if edits < least && (part || edits <= (len(word)+1)/3) {
+		if edits < least && (part || edits <= (utf8.RuneCountInString(word)+1)/3) {
 			best, least = name, edits
 		}
 	}
