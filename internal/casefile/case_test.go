@@ -106,7 +106,7 @@ func TestDefaults(t *testing.T) {
 		Name: "my", End: 1,
 		Flow:       physics.Config{Domain: domain, Viscosity: 0.01, Initial: physics.Initial{Projections: 1}}.WithDefaults(),
 		Output:     Output{Chombo: true, VTK: true, Pictures: true, PictureField: "vorticity", SliceAxis: 2},
-		Checkpoint: Checkpoint{Keep: 2},
+		Checkpoint: Checkpoint{Every: 30 * time.Minute, Keep: 2},
 	}
 	if d := difference(want, c); d != "" {
 		t.Error(d)

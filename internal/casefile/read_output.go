@@ -1,6 +1,9 @@
 package casefile
 
-import "slices"
+import (
+	"slices"
+	"time"
+)
 
 func readProbes(entries []*section) {
 	var taken []string
@@ -110,6 +113,10 @@ func readCheckpoint(s *section) {
 	checkpoint := &s.c.Checkpoint
 	s.count("every_steps", &checkpoint.EverySteps, notNegative)
 	checkpoint.Every = s.duration("every")
+	if s.get("every_steps") == nil && s.get("every") == nil { // so that no long run is lost for want of a setting
+		checkpoint.Every = 30 * time.Minute
+		s.note("every", func() string { return showText(checkpoint.Every.String()) })
+	}
 	checkpoint.Keep = 2
 	s.count("keep", &checkpoint.Keep, positive)
 }
