@@ -41,62 +41,62 @@ TEXT ·applyAVX2(SB), $40-48
 	MOVQ         24(AX), DI
 	MOVQ         DI, 32(SP)
 	MOVBQZX      48(CX), DI
+	MOVBQZX      49(CX), R8
+	LEAQ         (DI)(R8*2), R8
 	CMPQ         (CX), $0x02
 	JGT          above2
 	MOVQ         32(AX), AX
 	SHLQ         $0x03, AX
-	MOVQ         AX, R8
-	NEGQ         R8
+	MOVQ         AX, DI
+	NEGQ         DI
 	CMPQ         8(CX), $0x01
 	JGT          above3
-	CMPQ         DI, $0x00
+	CMPQ         R8, $0x01
 	JGT          above4
+	CMPQ         R8, $0x00
+	JGT          above5
 
-	// Dim 2, Radius 1, Update false
-plane5:
+	// Dim 2, Radius 1, Update false, SkipMax false
+plane6:
 	MOVQ 24(SP), CX
 
-row6:
-	MOVQ    16(SP), DI
-	SUBQ    $0x04, DI
-	JLT     tail8
-	VMOVUPD -16(DX), Y3
+row7:
+	MOVQ 16(SP), R8
+	SUBQ $0x04, R8
+	JLT  tail9
 
-loop7:
-	VMOVUPD (DX), Y8
-	VMOVUPD 16(DX), Y9
-	VSHUFPD $0x05, Y8, Y3, Y3
-	VSHUFPD $0x05, Y9, Y8, Y10
-	VADDPD  Y10, Y3, Y10
-	VMOVUPD Y9, Y3
+loop8:
+	VMOVUPD (DX), Y3
+	VMOVUPD -8(DX), Y8
+	VADDPD  8(DX), Y8, Y8
 	VMULPD  (DX)(SI*1), Y0, Y9
-	VMULPD  Y8, Y1, Y8
-	VADDPD  Y8, Y9, Y8
-	VMOVUPD (DX)(R8*1), Y9
+	VMULPD  Y3, Y1, Y3
+	VADDPD  Y3, Y9, Y3
+	VMOVUPD (DX)(DI*1), Y9
 	VADDPD  (DX)(AX*1), Y9, Y9
-	VADDPD  Y9, Y10, Y9
-	VMULPD  Y9, Y2, Y9
 	VADDPD  Y9, Y8, Y8
-	VCMPPD  $0x03, Y8, Y6, Y6
-	VANDPD  Y4, Y8, Y9
-	VMAXPD  Y9, Y5, Y5
-	VMOVUPD Y8, (DX)(BX*1)
+	VMULPD  Y8, Y2, Y8
+	VADDPD  Y8, Y3, Y3
+	VCMPPD  $0x03, Y3, Y6, Y6
+	VANDPD  Y4, Y3, Y8
+	VMAXPD  Y8, Y5, Y5
+	VMOVUPD Y3, (DX)(BX*1)
 	ADDQ    $0x20, DX
-	SUBQ    $0x04, DI
-	JGE     loop7
-	TESTQ   $0x00000003, DI
-	JZ      done9
+	SUBQ    $0x04, R8
+	JGE     loop8
+	TESTQ   $0x00000003, R8
+	JZ      done10
 
-tail8:
-	TESTQ   $0x00000002, DI
-	JZ      tail10
+tail9:
+	TESTQ   $0x00000002, R8
+	JZ      tail11
 	VMOVUPD (DX), X3
 	VMOVUPD -8(DX), X7
 	VADDPD  8(DX), X7, X7
 	VMULPD  (DX)(SI*1), X0, X8
 	VMULPD  X3, X1, X3
 	VADDPD  X3, X8, X3
-	VMOVUPD (DX)(R8*1), X8
+	VMOVUPD (DX)(DI*1), X8
 	VADDPD  (DX)(AX*1), X8, X8
 	VADDPD  X8, X7, X7
 	VMULPD  X7, X2, X7
@@ -107,9 +107,9 @@ tail8:
 	VMOVUPD X7, (DX)(BX*1)
 	ADDQ    $0x10, DX
 
-tail10:
-	TESTQ  $0x00000001, DI
-	JZ     done9
+tail11:
+	TESTQ  $0x00000001, R8
+	JZ     done10
 	VMOVSD (DX), X3
 	VMOVSD -8(DX), X7
 	VADDSD 8(DX), X7, X7
@@ -117,7 +117,7 @@ tail10:
 	VMULSD X0, X8, X8
 	VMULSD X1, X3, X3
 	VADDSD X3, X8, X3
-	VMOVSD (DX)(R8*1), X8
+	VMOVSD (DX)(DI*1), X8
 	VADDSD (DX)(AX*1), X8, X8
 	VADDSD X8, X7, X7
 	VMULSD X2, X7, X7
@@ -128,62 +128,58 @@ tail10:
 	VMOVSD X7, (DX)(BX*1)
 	ADDQ   $0x08, DX
 
-done9:
+done10:
 	ADDQ (SP), DX
 	DECQ CX
-	JNZ  row6
+	JNZ  row7
 	ADDQ 8(SP), DX
 	DECQ 32(SP)
-	JNZ  plane5
+	JNZ  plane6
 	JMP  end1
 
-above4:
-	// Dim 2, Radius 1, Update true
-plane11:
+above5:
+	// Dim 2, Radius 1, Update true, SkipMax false
+plane12:
 	MOVQ 24(SP), CX
 
-row12:
-	MOVQ    16(SP), DI
-	SUBQ    $0x04, DI
-	JLT     tail14
-	VMOVUPD -16(DX), Y3
+row13:
+	MOVQ 16(SP), R8
+	SUBQ $0x04, R8
+	JLT  tail15
 
-loop13:
-	VMOVUPD (DX), Y8
-	VMOVUPD 16(DX), Y9
-	VSHUFPD $0x05, Y8, Y3, Y3
-	VSHUFPD $0x05, Y9, Y8, Y10
-	VADDPD  Y10, Y3, Y10
-	VMOVUPD Y9, Y3
+loop14:
+	VMOVUPD (DX), Y3
+	VMOVUPD -8(DX), Y8
+	VADDPD  8(DX), Y8, Y8
 	VMULPD  (DX)(SI*1), Y0, Y9
-	VMULPD  Y8, Y1, Y11
-	VADDPD  Y11, Y9, Y9
-	VMOVUPD (DX)(R8*1), Y11
-	VADDPD  (DX)(AX*1), Y11, Y11
-	VADDPD  Y11, Y10, Y10
-	VMULPD  Y10, Y2, Y10
+	VMULPD  Y3, Y1, Y10
 	VADDPD  Y10, Y9, Y9
-	VCMPPD  $0x03, Y9, Y6, Y6
-	VANDPD  Y4, Y9, Y10
-	VMAXPD  Y10, Y5, Y5
+	VMOVUPD (DX)(DI*1), Y10
+	VADDPD  (DX)(AX*1), Y10, Y10
+	VADDPD  Y10, Y8, Y8
+	VMULPD  Y8, Y2, Y8
 	VADDPD  Y8, Y9, Y8
-	VMOVUPD Y8, (DX)(BX*1)
+	VCMPPD  $0x03, Y8, Y6, Y6
+	VANDPD  Y4, Y8, Y9
+	VMAXPD  Y9, Y5, Y5
+	VADDPD  Y3, Y8, Y3
+	VMOVUPD Y3, (DX)(BX*1)
 	ADDQ    $0x20, DX
-	SUBQ    $0x04, DI
-	JGE     loop13
-	TESTQ   $0x00000003, DI
-	JZ      done15
+	SUBQ    $0x04, R8
+	JGE     loop14
+	TESTQ   $0x00000003, R8
+	JZ      done16
 
-tail14:
-	TESTQ   $0x00000002, DI
-	JZ      tail16
+tail15:
+	TESTQ   $0x00000002, R8
+	JZ      tail17
 	VMOVUPD (DX), X3
 	VMOVUPD -8(DX), X7
 	VADDPD  8(DX), X7, X7
 	VMULPD  (DX)(SI*1), X0, X8
 	VMULPD  X3, X1, X9
 	VADDPD  X9, X8, X8
-	VMOVUPD (DX)(R8*1), X9
+	VMOVUPD (DX)(DI*1), X9
 	VADDPD  (DX)(AX*1), X9, X9
 	VADDPD  X9, X7, X7
 	VMULPD  X7, X2, X7
@@ -195,9 +191,9 @@ tail14:
 	VMOVUPD X3, (DX)(BX*1)
 	ADDQ    $0x10, DX
 
-tail16:
-	TESTQ  $0x00000001, DI
-	JZ     done15
+tail17:
+	TESTQ  $0x00000001, R8
+	JZ     done16
 	VMOVSD (DX), X3
 	VMOVSD -8(DX), X7
 	VADDSD 8(DX), X7, X7
@@ -205,7 +201,7 @@ tail16:
 	VMULSD X0, X8, X8
 	VMULSD X1, X3, X9
 	VADDSD X9, X8, X8
-	VMOVSD (DX)(R8*1), X9
+	VMOVSD (DX)(DI*1), X9
 	VADDSD (DX)(AX*1), X9, X9
 	VADDSD X9, X7, X7
 	VMULSD X2, X7, X7
@@ -217,30 +213,184 @@ tail16:
 	VMOVSD X3, (DX)(BX*1)
 	ADDQ   $0x08, DX
 
-done15:
+done16:
 	ADDQ (SP), DX
 	DECQ CX
-	JNZ  row12
+	JNZ  row13
 	ADDQ 8(SP), DX
 	DECQ 32(SP)
-	JNZ  plane11
+	JNZ  plane12
+	JMP  end1
+
+above4:
+	CMPQ R8, $0x02
+	JGT  above18
+
+	// Dim 2, Radius 1, Update false, SkipMax true
+plane19:
+	MOVQ 24(SP), CX
+
+row20:
+	MOVQ 16(SP), R8
+	SUBQ $0x04, R8
+	JLT  tail22
+
+loop21:
+	VMOVUPD (DX), Y3
+	VMOVUPD -8(DX), Y4
+	VADDPD  8(DX), Y4, Y4
+	VMULPD  (DX)(SI*1), Y0, Y7
+	VMULPD  Y3, Y1, Y3
+	VADDPD  Y3, Y7, Y3
+	VMOVUPD (DX)(DI*1), Y7
+	VADDPD  (DX)(AX*1), Y7, Y7
+	VADDPD  Y7, Y4, Y4
+	VMULPD  Y4, Y2, Y4
+	VADDPD  Y4, Y3, Y3
+	VMOVUPD Y3, (DX)(BX*1)
+	ADDQ    $0x20, DX
+	SUBQ    $0x04, R8
+	JGE     loop21
+	TESTQ   $0x00000003, R8
+	JZ      done23
+
+tail22:
+	TESTQ   $0x00000002, R8
+	JZ      tail24
+	VMOVUPD (DX), X3
+	VMOVUPD -8(DX), X4
+	VADDPD  8(DX), X4, X4
+	VMULPD  (DX)(SI*1), X0, X7
+	VMULPD  X3, X1, X3
+	VADDPD  X3, X7, X3
+	VMOVUPD (DX)(DI*1), X7
+	VADDPD  (DX)(AX*1), X7, X7
+	VADDPD  X7, X4, X4
+	VMULPD  X4, X2, X4
+	VADDPD  X4, X3, X3
+	VMOVUPD X3, (DX)(BX*1)
+	ADDQ    $0x10, DX
+
+tail24:
+	TESTQ  $0x00000001, R8
+	JZ     done23
+	VMOVSD (DX), X3
+	VMOVSD -8(DX), X4
+	VADDSD 8(DX), X4, X4
+	VMOVSD (DX)(SI*1), X7
+	VMULSD X0, X7, X7
+	VMULSD X1, X3, X3
+	VADDSD X3, X7, X3
+	VMOVSD (DX)(DI*1), X7
+	VADDSD (DX)(AX*1), X7, X7
+	VADDSD X7, X4, X4
+	VMULSD X2, X4, X4
+	VADDSD X4, X3, X3
+	VMOVSD X3, (DX)(BX*1)
+	ADDQ   $0x08, DX
+
+done23:
+	ADDQ (SP), DX
+	DECQ CX
+	JNZ  row20
+	ADDQ 8(SP), DX
+	DECQ 32(SP)
+	JNZ  plane19
+	JMP  end1
+
+above18:
+	// Dim 2, Radius 1, Update true, SkipMax true
+plane25:
+	MOVQ 24(SP), CX
+
+row26:
+	MOVQ 16(SP), R8
+	SUBQ $0x04, R8
+	JLT  tail28
+
+loop27:
+	VMOVUPD (DX), Y3
+	VMOVUPD -8(DX), Y4
+	VADDPD  8(DX), Y4, Y4
+	VMULPD  (DX)(SI*1), Y0, Y7
+	VMULPD  Y3, Y1, Y8
+	VADDPD  Y8, Y7, Y7
+	VMOVUPD (DX)(DI*1), Y8
+	VADDPD  (DX)(AX*1), Y8, Y8
+	VADDPD  Y8, Y4, Y4
+	VMULPD  Y4, Y2, Y4
+	VADDPD  Y4, Y7, Y4
+	VADDPD  Y3, Y4, Y3
+	VMOVUPD Y3, (DX)(BX*1)
+	ADDQ    $0x20, DX
+	SUBQ    $0x04, R8
+	JGE     loop27
+	TESTQ   $0x00000003, R8
+	JZ      done29
+
+tail28:
+	TESTQ   $0x00000002, R8
+	JZ      tail30
+	VMOVUPD (DX), X3
+	VMOVUPD -8(DX), X4
+	VADDPD  8(DX), X4, X4
+	VMULPD  (DX)(SI*1), X0, X7
+	VMULPD  X3, X1, X8
+	VADDPD  X8, X7, X7
+	VMOVUPD (DX)(DI*1), X8
+	VADDPD  (DX)(AX*1), X8, X8
+	VADDPD  X8, X4, X4
+	VMULPD  X4, X2, X4
+	VADDPD  X4, X7, X4
+	VADDPD  X3, X4, X3
+	VMOVUPD X3, (DX)(BX*1)
+	ADDQ    $0x10, DX
+
+tail30:
+	TESTQ  $0x00000001, R8
+	JZ     done29
+	VMOVSD (DX), X3
+	VMOVSD -8(DX), X4
+	VADDSD 8(DX), X4, X4
+	VMOVSD (DX)(SI*1), X7
+	VMULSD X0, X7, X7
+	VMULSD X1, X3, X8
+	VADDSD X8, X7, X7
+	VMOVSD (DX)(DI*1), X8
+	VADDSD (DX)(AX*1), X8, X8
+	VADDSD X8, X4, X4
+	VMULSD X2, X4, X4
+	VADDSD X4, X7, X4
+	VADDSD X3, X4, X3
+	VMOVSD X3, (DX)(BX*1)
+	ADDQ   $0x08, DX
+
+done29:
+	ADDQ (SP), DX
+	DECQ CX
+	JNZ  row26
+	ADDQ 8(SP), DX
+	DECQ 32(SP)
+	JNZ  plane25
 	JMP  end1
 
 above3:
-	CMPQ DI, $0x00
-	JGT  above17
+	CMPQ R8, $0x01
+	JGT  above31
+	CMPQ R8, $0x00
+	JGT  above32
 
-	// Dim 2, Radius 2, Update false
-plane18:
+	// Dim 2, Radius 2, Update false, SkipMax false
+plane33:
 	MOVQ 24(SP), CX
 
-row19:
-	MOVQ    16(SP), DI
-	SUBQ    $0x04, DI
-	JLT     tail21
+row34:
+	MOVQ    16(SP), R8
+	SUBQ    $0x04, R8
+	JLT     tail36
 	VMOVUPD -16(DX), Y7
 
-loop20:
+loop35:
 	VMOVUPD (DX), Y8
 	VMOVUPD 16(DX), Y9
 	VSHUFPD $0x05, Y8, Y7, Y10
@@ -251,12 +401,12 @@ loop20:
 	VMULPD  (DX)(SI*1), Y0, Y9
 	VMULPD  Y8, Y1, Y8
 	VADDPD  Y8, Y9, Y8
-	VMOVUPD (DX)(R8*1), Y9
+	VMOVUPD (DX)(DI*1), Y9
 	VADDPD  (DX)(AX*1), Y9, Y9
 	VADDPD  Y9, Y10, Y9
 	VMULPD  Y9, Y2, Y9
 	VADDPD  Y9, Y8, Y8
-	VMOVUPD (DX)(R8*2), Y9
+	VMOVUPD (DX)(DI*2), Y9
 	VADDPD  (DX)(AX*2), Y9, Y9
 	VADDPD  Y9, Y11, Y9
 	VMULPD  Y9, Y3, Y9
@@ -266,14 +416,14 @@ loop20:
 	VMAXPD  Y9, Y5, Y5
 	VMOVUPD Y8, (DX)(BX*1)
 	ADDQ    $0x20, DX
-	SUBQ    $0x04, DI
-	JGE     loop20
-	TESTQ   $0x00000003, DI
-	JZ      done22
+	SUBQ    $0x04, R8
+	JGE     loop35
+	TESTQ   $0x00000003, R8
+	JZ      done37
 
-tail21:
-	TESTQ   $0x00000002, DI
-	JZ      tail23
+tail36:
+	TESTQ   $0x00000002, R8
+	JZ      tail38
 	VMOVUPD (DX), X7
 	VMOVUPD -8(DX), X8
 	VADDPD  8(DX), X8, X8
@@ -282,12 +432,12 @@ tail21:
 	VMULPD  (DX)(SI*1), X0, X10
 	VMULPD  X7, X1, X7
 	VADDPD  X7, X10, X7
-	VMOVUPD (DX)(R8*1), X10
+	VMOVUPD (DX)(DI*1), X10
 	VADDPD  (DX)(AX*1), X10, X10
 	VADDPD  X10, X8, X8
 	VMULPD  X8, X2, X8
 	VADDPD  X8, X7, X7
-	VMOVUPD (DX)(R8*2), X8
+	VMOVUPD (DX)(DI*2), X8
 	VADDPD  (DX)(AX*2), X8, X8
 	VADDPD  X8, X9, X8
 	VMULPD  X8, X3, X8
@@ -298,9 +448,9 @@ tail21:
 	VMOVUPD X12, (DX)(BX*1)
 	ADDQ    $0x10, DX
 
-tail23:
-	TESTQ  $0x00000001, DI
-	JZ     done22
+tail38:
+	TESTQ  $0x00000001, R8
+	JZ     done37
 	VMOVSD (DX), X7
 	VMOVSD -8(DX), X8
 	VADDSD 8(DX), X8, X8
@@ -310,12 +460,12 @@ tail23:
 	VMULSD X0, X10, X10
 	VMULSD X1, X7, X7
 	VADDSD X7, X10, X7
-	VMOVSD (DX)(R8*1), X10
+	VMOVSD (DX)(DI*1), X10
 	VADDSD (DX)(AX*1), X10, X10
 	VADDSD X10, X8, X8
 	VMULSD X2, X8, X8
 	VADDSD X8, X7, X7
-	VMOVSD (DX)(R8*2), X8
+	VMOVSD (DX)(DI*2), X8
 	VADDSD (DX)(AX*2), X8, X8
 	VADDSD X8, X9, X8
 	VMULSD X3, X8, X8
@@ -326,27 +476,27 @@ tail23:
 	VMOVSD X12, (DX)(BX*1)
 	ADDQ   $0x08, DX
 
-done22:
+done37:
 	ADDQ (SP), DX
 	DECQ CX
-	JNZ  row19
+	JNZ  row34
 	ADDQ 8(SP), DX
 	DECQ 32(SP)
-	JNZ  plane18
+	JNZ  plane33
 	JMP  end1
 
-above17:
-	// Dim 2, Radius 2, Update true
-plane24:
+above32:
+	// Dim 2, Radius 2, Update true, SkipMax false
+plane39:
 	MOVQ 24(SP), CX
 
-row25:
-	MOVQ    16(SP), DI
-	SUBQ    $0x04, DI
-	JLT     tail27
+row40:
+	MOVQ    16(SP), R8
+	SUBQ    $0x04, R8
+	JLT     tail42
 	VMOVUPD -16(DX), Y7
 
-loop26:
+loop41:
 	VMOVUPD (DX), Y8
 	VMOVUPD 16(DX), Y9
 	VSHUFPD $0x05, Y8, Y7, Y10
@@ -357,12 +507,12 @@ loop26:
 	VMULPD  (DX)(SI*1), Y0, Y9
 	VMULPD  Y8, Y1, Y13
 	VADDPD  Y13, Y9, Y9
-	VMOVUPD (DX)(R8*1), Y13
+	VMOVUPD (DX)(DI*1), Y13
 	VADDPD  (DX)(AX*1), Y13, Y13
 	VADDPD  Y13, Y10, Y10
 	VMULPD  Y10, Y2, Y10
 	VADDPD  Y10, Y9, Y9
-	VMOVUPD (DX)(R8*2), Y10
+	VMOVUPD (DX)(DI*2), Y10
 	VADDPD  (DX)(AX*2), Y10, Y10
 	VADDPD  Y10, Y11, Y10
 	VMULPD  Y10, Y3, Y10
@@ -373,14 +523,14 @@ loop26:
 	VADDPD  Y8, Y9, Y8
 	VMOVUPD Y8, (DX)(BX*1)
 	ADDQ    $0x20, DX
-	SUBQ    $0x04, DI
-	JGE     loop26
-	TESTQ   $0x00000003, DI
-	JZ      done28
+	SUBQ    $0x04, R8
+	JGE     loop41
+	TESTQ   $0x00000003, R8
+	JZ      done43
 
-tail27:
-	TESTQ   $0x00000002, DI
-	JZ      tail29
+tail42:
+	TESTQ   $0x00000002, R8
+	JZ      tail44
 	VMOVUPD (DX), X7
 	VMOVUPD -8(DX), X8
 	VADDPD  8(DX), X8, X8
@@ -389,12 +539,12 @@ tail27:
 	VMULPD  (DX)(SI*1), X0, X10
 	VMULPD  X7, X1, X11
 	VADDPD  X11, X10, X10
-	VMOVUPD (DX)(R8*1), X11
+	VMOVUPD (DX)(DI*1), X11
 	VADDPD  (DX)(AX*1), X11, X11
 	VADDPD  X11, X8, X8
 	VMULPD  X8, X2, X8
 	VADDPD  X8, X10, X8
-	VMOVUPD (DX)(R8*2), X10
+	VMOVUPD (DX)(DI*2), X10
 	VADDPD  (DX)(AX*2), X10, X10
 	VADDPD  X10, X9, X9
 	VMULPD  X9, X3, X9
@@ -406,9 +556,9 @@ tail27:
 	VMOVUPD X7, (DX)(BX*1)
 	ADDQ    $0x10, DX
 
-tail29:
-	TESTQ  $0x00000001, DI
-	JZ     done28
+tail44:
+	TESTQ  $0x00000001, R8
+	JZ     done43
 	VMOVSD (DX), X7
 	VMOVSD -8(DX), X8
 	VADDSD 8(DX), X8, X8
@@ -418,12 +568,12 @@ tail29:
 	VMULSD X0, X10, X10
 	VMULSD X1, X7, X11
 	VADDSD X11, X10, X10
-	VMOVSD (DX)(R8*1), X11
+	VMOVSD (DX)(DI*1), X11
 	VADDSD (DX)(AX*1), X11, X11
 	VADDSD X11, X8, X8
 	VMULSD X2, X8, X8
 	VADDSD X8, X10, X8
-	VMOVSD (DX)(R8*2), X10
+	VMOVSD (DX)(DI*2), X10
 	VADDSD (DX)(AX*2), X10, X10
 	VADDSD X10, X9, X9
 	VMULSD X3, X9, X9
@@ -435,70 +585,268 @@ tail29:
 	VMOVSD X7, (DX)(BX*1)
 	ADDQ   $0x08, DX
 
-done28:
+done43:
 	ADDQ (SP), DX
 	DECQ CX
-	JNZ  row25
+	JNZ  row40
 	ADDQ 8(SP), DX
 	DECQ 32(SP)
-	JNZ  plane24
+	JNZ  plane39
+	JMP  end1
+
+above31:
+	CMPQ R8, $0x02
+	JGT  above45
+
+	// Dim 2, Radius 2, Update false, SkipMax true
+plane46:
+	MOVQ 24(SP), CX
+
+row47:
+	MOVQ    16(SP), R8
+	SUBQ    $0x04, R8
+	JLT     tail49
+	VMOVUPD -16(DX), Y4
+
+loop48:
+	VMOVUPD (DX), Y7
+	VMOVUPD 16(DX), Y8
+	VSHUFPD $0x05, Y7, Y4, Y9
+	VSHUFPD $0x05, Y8, Y7, Y10
+	VADDPD  Y10, Y9, Y9
+	VADDPD  Y8, Y4, Y10
+	VMOVUPD Y8, Y4
+	VMULPD  (DX)(SI*1), Y0, Y8
+	VMULPD  Y7, Y1, Y7
+	VADDPD  Y7, Y8, Y7
+	VMOVUPD (DX)(DI*1), Y8
+	VADDPD  (DX)(AX*1), Y8, Y8
+	VADDPD  Y8, Y9, Y8
+	VMULPD  Y8, Y2, Y8
+	VADDPD  Y8, Y7, Y7
+	VMOVUPD (DX)(DI*2), Y8
+	VADDPD  (DX)(AX*2), Y8, Y8
+	VADDPD  Y8, Y10, Y8
+	VMULPD  Y8, Y3, Y8
+	VADDPD  Y8, Y7, Y7
+	VMOVUPD Y7, (DX)(BX*1)
+	ADDQ    $0x20, DX
+	SUBQ    $0x04, R8
+	JGE     loop48
+	TESTQ   $0x00000003, R8
+	JZ      done50
+
+tail49:
+	TESTQ   $0x00000002, R8
+	JZ      tail51
+	VMOVUPD (DX), X4
+	VMOVUPD -8(DX), X7
+	VADDPD  8(DX), X7, X7
+	VMOVUPD -16(DX), X8
+	VADDPD  16(DX), X8, X8
+	VMULPD  (DX)(SI*1), X0, X9
+	VMULPD  X4, X1, X4
+	VADDPD  X4, X9, X4
+	VMOVUPD (DX)(DI*1), X9
+	VADDPD  (DX)(AX*1), X9, X9
+	VADDPD  X9, X7, X7
+	VMULPD  X7, X2, X7
+	VADDPD  X7, X4, X4
+	VMOVUPD (DX)(DI*2), X7
+	VADDPD  (DX)(AX*2), X7, X7
+	VADDPD  X7, X8, X7
+	VMULPD  X7, X3, X7
+	VADDPD  X7, X4, X4
+	VMOVUPD X4, (DX)(BX*1)
+	ADDQ    $0x10, DX
+
+tail51:
+	TESTQ  $0x00000001, R8
+	JZ     done50
+	VMOVSD (DX), X4
+	VMOVSD -8(DX), X7
+	VADDSD 8(DX), X7, X7
+	VMOVSD -16(DX), X8
+	VADDSD 16(DX), X8, X8
+	VMOVSD (DX)(SI*1), X9
+	VMULSD X0, X9, X9
+	VMULSD X1, X4, X4
+	VADDSD X4, X9, X4
+	VMOVSD (DX)(DI*1), X9
+	VADDSD (DX)(AX*1), X9, X9
+	VADDSD X9, X7, X7
+	VMULSD X2, X7, X7
+	VADDSD X7, X4, X4
+	VMOVSD (DX)(DI*2), X7
+	VADDSD (DX)(AX*2), X7, X7
+	VADDSD X7, X8, X7
+	VMULSD X3, X7, X7
+	VADDSD X7, X4, X4
+	VMOVSD X4, (DX)(BX*1)
+	ADDQ   $0x08, DX
+
+done50:
+	ADDQ (SP), DX
+	DECQ CX
+	JNZ  row47
+	ADDQ 8(SP), DX
+	DECQ 32(SP)
+	JNZ  plane46
+	JMP  end1
+
+above45:
+	// Dim 2, Radius 2, Update true, SkipMax true
+plane52:
+	MOVQ 24(SP), CX
+
+row53:
+	MOVQ    16(SP), R8
+	SUBQ    $0x04, R8
+	JLT     tail55
+	VMOVUPD -16(DX), Y4
+
+loop54:
+	VMOVUPD (DX), Y7
+	VMOVUPD 16(DX), Y8
+	VSHUFPD $0x05, Y7, Y4, Y9
+	VSHUFPD $0x05, Y8, Y7, Y10
+	VADDPD  Y10, Y9, Y9
+	VADDPD  Y8, Y4, Y10
+	VMOVUPD Y8, Y4
+	VMULPD  (DX)(SI*1), Y0, Y8
+	VMULPD  Y7, Y1, Y11
+	VADDPD  Y11, Y8, Y8
+	VMOVUPD (DX)(DI*1), Y11
+	VADDPD  (DX)(AX*1), Y11, Y11
+	VADDPD  Y11, Y9, Y9
+	VMULPD  Y9, Y2, Y9
+	VADDPD  Y9, Y8, Y8
+	VMOVUPD (DX)(DI*2), Y9
+	VADDPD  (DX)(AX*2), Y9, Y9
+	VADDPD  Y9, Y10, Y9
+	VMULPD  Y9, Y3, Y9
+	VADDPD  Y9, Y8, Y8
+	VADDPD  Y7, Y8, Y7
+	VMOVUPD Y7, (DX)(BX*1)
+	ADDQ    $0x20, DX
+	SUBQ    $0x04, R8
+	JGE     loop54
+	TESTQ   $0x00000003, R8
+	JZ      done56
+
+tail55:
+	TESTQ   $0x00000002, R8
+	JZ      tail57
+	VMOVUPD (DX), X4
+	VMOVUPD -8(DX), X7
+	VADDPD  8(DX), X7, X7
+	VMOVUPD -16(DX), X8
+	VADDPD  16(DX), X8, X8
+	VMULPD  (DX)(SI*1), X0, X9
+	VMULPD  X4, X1, X10
+	VADDPD  X10, X9, X9
+	VMOVUPD (DX)(DI*1), X10
+	VADDPD  (DX)(AX*1), X10, X10
+	VADDPD  X10, X7, X7
+	VMULPD  X7, X2, X7
+	VADDPD  X7, X9, X7
+	VMOVUPD (DX)(DI*2), X9
+	VADDPD  (DX)(AX*2), X9, X9
+	VADDPD  X9, X8, X8
+	VMULPD  X8, X3, X8
+	VADDPD  X8, X7, X7
+	VADDPD  X4, X7, X4
+	VMOVUPD X4, (DX)(BX*1)
+	ADDQ    $0x10, DX
+
+tail57:
+	TESTQ  $0x00000001, R8
+	JZ     done56
+	VMOVSD (DX), X4
+	VMOVSD -8(DX), X7
+	VADDSD 8(DX), X7, X7
+	VMOVSD -16(DX), X8
+	VADDSD 16(DX), X8, X8
+	VMOVSD (DX)(SI*1), X9
+	VMULSD X0, X9, X9
+	VMULSD X1, X4, X10
+	VADDSD X10, X9, X9
+	VMOVSD (DX)(DI*1), X10
+	VADDSD (DX)(AX*1), X10, X10
+	VADDSD X10, X7, X7
+	VMULSD X2, X7, X7
+	VADDSD X7, X9, X7
+	VMOVSD (DX)(DI*2), X9
+	VADDSD (DX)(AX*2), X9, X9
+	VADDSD X9, X8, X8
+	VMULSD X3, X8, X8
+	VADDSD X8, X7, X7
+	VADDSD X4, X7, X4
+	VMOVSD X4, (DX)(BX*1)
+	ADDQ   $0x08, DX
+
+done56:
+	ADDQ (SP), DX
+	DECQ CX
+	JNZ  row53
+	ADDQ 8(SP), DX
+	DECQ 32(SP)
+	JNZ  plane52
 	JMP  end1
 
 above2:
-	MOVQ 32(AX), R8
-	SHLQ $0x03, R8
-	MOVQ R8, R9
+	MOVQ 32(AX), DI
+	SHLQ $0x03, DI
+	MOVQ DI, R9
 	NEGQ R9
 	MOVQ 40(AX), AX
 	SHLQ $0x03, AX
 	MOVQ AX, R10
 	NEGQ R10
 	CMPQ 8(CX), $0x01
-	JGT  above30
-	CMPQ DI, $0x00
-	JGT  above31
+	JGT  above58
+	CMPQ R8, $0x01
+	JGT  above59
+	CMPQ R8, $0x00
+	JGT  above60
 
-	// Dim 3, Radius 1, Update false
-plane32:
+	// Dim 3, Radius 1, Update false, SkipMax false
+plane61:
 	MOVQ 24(SP), CX
 
-row33:
-	MOVQ    16(SP), DI
-	SUBQ    $0x04, DI
-	JLT     tail35
-	VMOVUPD -16(DX), Y3
+row62:
+	MOVQ 16(SP), R8
+	SUBQ $0x04, R8
+	JLT  tail64
 
-loop34:
-	VMOVUPD (DX), Y8
-	VMOVUPD 16(DX), Y9
-	VSHUFPD $0x05, Y8, Y3, Y3
-	VSHUFPD $0x05, Y9, Y8, Y10
-	VADDPD  Y10, Y3, Y10
-	VMOVUPD Y9, Y3
+loop63:
+	VMOVUPD (DX), Y3
+	VMOVUPD -8(DX), Y8
+	VADDPD  8(DX), Y8, Y8
 	VMULPD  (DX)(SI*1), Y0, Y9
-	VMULPD  Y8, Y1, Y8
-	VADDPD  Y8, Y9, Y8
+	VMULPD  Y3, Y1, Y3
+	VADDPD  Y3, Y9, Y3
 	VMOVUPD (DX)(R9*1), Y9
-	VADDPD  (DX)(R8*1), Y9, Y9
-	VADDPD  Y9, Y10, Y9
-	VMOVUPD (DX)(R10*1), Y10
-	VADDPD  (DX)(AX*1), Y10, Y10
-	VADDPD  Y10, Y9, Y9
-	VMULPD  Y9, Y2, Y9
+	VADDPD  (DX)(DI*1), Y9, Y9
 	VADDPD  Y9, Y8, Y8
-	VCMPPD  $0x03, Y8, Y6, Y6
-	VANDPD  Y4, Y8, Y9
-	VMAXPD  Y9, Y5, Y5
-	VMOVUPD Y8, (DX)(BX*1)
+	VMOVUPD (DX)(R10*1), Y9
+	VADDPD  (DX)(AX*1), Y9, Y9
+	VADDPD  Y9, Y8, Y8
+	VMULPD  Y8, Y2, Y8
+	VADDPD  Y8, Y3, Y3
+	VCMPPD  $0x03, Y3, Y6, Y6
+	VANDPD  Y4, Y3, Y8
+	VMAXPD  Y8, Y5, Y5
+	VMOVUPD Y3, (DX)(BX*1)
 	ADDQ    $0x20, DX
-	SUBQ    $0x04, DI
-	JGE     loop34
-	TESTQ   $0x00000003, DI
-	JZ      done36
+	SUBQ    $0x04, R8
+	JGE     loop63
+	TESTQ   $0x00000003, R8
+	JZ      done65
 
-tail35:
-	TESTQ   $0x00000002, DI
-	JZ      tail37
+tail64:
+	TESTQ   $0x00000002, R8
+	JZ      tail66
 	VMOVUPD (DX), X3
 	VMOVUPD -8(DX), X7
 	VADDPD  8(DX), X7, X7
@@ -506,7 +854,7 @@ tail35:
 	VMULPD  X3, X1, X3
 	VADDPD  X3, X8, X3
 	VMOVUPD (DX)(R9*1), X8
-	VADDPD  (DX)(R8*1), X8, X8
+	VADDPD  (DX)(DI*1), X8, X8
 	VADDPD  X8, X7, X7
 	VMOVUPD (DX)(R10*1), X8
 	VADDPD  (DX)(AX*1), X8, X8
@@ -519,9 +867,9 @@ tail35:
 	VMOVUPD X7, (DX)(BX*1)
 	ADDQ    $0x10, DX
 
-tail37:
-	TESTQ  $0x00000001, DI
-	JZ     done36
+tail66:
+	TESTQ  $0x00000001, R8
+	JZ     done65
 	VMOVSD (DX), X3
 	VMOVSD -8(DX), X7
 	VADDSD 8(DX), X7, X7
@@ -530,7 +878,7 @@ tail37:
 	VMULSD X1, X3, X3
 	VADDSD X3, X8, X3
 	VMOVSD (DX)(R9*1), X8
-	VADDSD (DX)(R8*1), X8, X8
+	VADDSD (DX)(DI*1), X8, X8
 	VADDSD X8, X7, X7
 	VMOVSD (DX)(R10*1), X8
 	VADDSD (DX)(AX*1), X8, X8
@@ -543,58 +891,54 @@ tail37:
 	VMOVSD X7, (DX)(BX*1)
 	ADDQ   $0x08, DX
 
-done36:
+done65:
 	ADDQ (SP), DX
 	DECQ CX
-	JNZ  row33
+	JNZ  row62
 	ADDQ 8(SP), DX
 	DECQ 32(SP)
-	JNZ  plane32
+	JNZ  plane61
 	JMP  end1
 
-above31:
-	// Dim 3, Radius 1, Update true
-plane38:
+above60:
+	// Dim 3, Radius 1, Update true, SkipMax false
+plane67:
 	MOVQ 24(SP), CX
 
-row39:
-	MOVQ    16(SP), DI
-	SUBQ    $0x04, DI
-	JLT     tail41
-	VMOVUPD -16(DX), Y3
+row68:
+	MOVQ 16(SP), R8
+	SUBQ $0x04, R8
+	JLT  tail70
 
-loop40:
-	VMOVUPD (DX), Y8
-	VMOVUPD 16(DX), Y9
-	VSHUFPD $0x05, Y8, Y3, Y3
-	VSHUFPD $0x05, Y9, Y8, Y10
-	VADDPD  Y10, Y3, Y10
-	VMOVUPD Y9, Y3
+loop69:
+	VMOVUPD (DX), Y3
+	VMOVUPD -8(DX), Y8
+	VADDPD  8(DX), Y8, Y8
 	VMULPD  (DX)(SI*1), Y0, Y9
-	VMULPD  Y8, Y1, Y11
-	VADDPD  Y11, Y9, Y9
-	VMOVUPD (DX)(R9*1), Y11
-	VADDPD  (DX)(R8*1), Y11, Y11
-	VADDPD  Y11, Y10, Y10
-	VMOVUPD (DX)(R10*1), Y11
-	VADDPD  (DX)(AX*1), Y11, Y11
-	VADDPD  Y11, Y10, Y10
-	VMULPD  Y10, Y2, Y10
+	VMULPD  Y3, Y1, Y10
 	VADDPD  Y10, Y9, Y9
-	VCMPPD  $0x03, Y9, Y6, Y6
-	VANDPD  Y4, Y9, Y10
-	VMAXPD  Y10, Y5, Y5
+	VMOVUPD (DX)(R9*1), Y10
+	VADDPD  (DX)(DI*1), Y10, Y10
+	VADDPD  Y10, Y8, Y8
+	VMOVUPD (DX)(R10*1), Y10
+	VADDPD  (DX)(AX*1), Y10, Y10
+	VADDPD  Y10, Y8, Y8
+	VMULPD  Y8, Y2, Y8
 	VADDPD  Y8, Y9, Y8
-	VMOVUPD Y8, (DX)(BX*1)
+	VCMPPD  $0x03, Y8, Y6, Y6
+	VANDPD  Y4, Y8, Y9
+	VMAXPD  Y9, Y5, Y5
+	VADDPD  Y3, Y8, Y3
+	VMOVUPD Y3, (DX)(BX*1)
 	ADDQ    $0x20, DX
-	SUBQ    $0x04, DI
-	JGE     loop40
-	TESTQ   $0x00000003, DI
-	JZ      done42
+	SUBQ    $0x04, R8
+	JGE     loop69
+	TESTQ   $0x00000003, R8
+	JZ      done71
 
-tail41:
-	TESTQ   $0x00000002, DI
-	JZ      tail43
+tail70:
+	TESTQ   $0x00000002, R8
+	JZ      tail72
 	VMOVUPD (DX), X3
 	VMOVUPD -8(DX), X7
 	VADDPD  8(DX), X7, X7
@@ -602,7 +946,7 @@ tail41:
 	VMULPD  X3, X1, X9
 	VADDPD  X9, X8, X8
 	VMOVUPD (DX)(R9*1), X9
-	VADDPD  (DX)(R8*1), X9, X9
+	VADDPD  (DX)(DI*1), X9, X9
 	VADDPD  X9, X7, X7
 	VMOVUPD (DX)(R10*1), X9
 	VADDPD  (DX)(AX*1), X9, X9
@@ -616,9 +960,9 @@ tail41:
 	VMOVUPD X3, (DX)(BX*1)
 	ADDQ    $0x10, DX
 
-tail43:
-	TESTQ  $0x00000001, DI
-	JZ     done42
+tail72:
+	TESTQ  $0x00000001, R8
+	JZ     done71
 	VMOVSD (DX), X3
 	VMOVSD -8(DX), X7
 	VADDSD 8(DX), X7, X7
@@ -627,7 +971,7 @@ tail43:
 	VMULSD X1, X3, X9
 	VADDSD X9, X8, X8
 	VMOVSD (DX)(R9*1), X9
-	VADDSD (DX)(R8*1), X9, X9
+	VADDSD (DX)(DI*1), X9, X9
 	VADDSD X9, X7, X7
 	VMOVSD (DX)(R10*1), X9
 	VADDSD (DX)(AX*1), X9, X9
@@ -641,30 +985,202 @@ tail43:
 	VMOVSD X3, (DX)(BX*1)
 	ADDQ   $0x08, DX
 
-done42:
+done71:
 	ADDQ (SP), DX
 	DECQ CX
-	JNZ  row39
+	JNZ  row68
 	ADDQ 8(SP), DX
 	DECQ 32(SP)
-	JNZ  plane38
+	JNZ  plane67
 	JMP  end1
 
-above30:
-	CMPQ DI, $0x00
-	JGT  above44
+above59:
+	CMPQ R8, $0x02
+	JGT  above73
 
-	// Dim 3, Radius 2, Update false
-plane45:
+	// Dim 3, Radius 1, Update false, SkipMax true
+plane74:
 	MOVQ 24(SP), CX
 
-row46:
-	MOVQ    16(SP), DI
-	SUBQ    $0x04, DI
-	JLT     tail48
+row75:
+	MOVQ 16(SP), R8
+	SUBQ $0x04, R8
+	JLT  tail77
+
+loop76:
+	VMOVUPD (DX), Y3
+	VMOVUPD -8(DX), Y4
+	VADDPD  8(DX), Y4, Y4
+	VMULPD  (DX)(SI*1), Y0, Y7
+	VMULPD  Y3, Y1, Y3
+	VADDPD  Y3, Y7, Y3
+	VMOVUPD (DX)(R9*1), Y7
+	VADDPD  (DX)(DI*1), Y7, Y7
+	VADDPD  Y7, Y4, Y4
+	VMOVUPD (DX)(R10*1), Y7
+	VADDPD  (DX)(AX*1), Y7, Y7
+	VADDPD  Y7, Y4, Y4
+	VMULPD  Y4, Y2, Y4
+	VADDPD  Y4, Y3, Y3
+	VMOVUPD Y3, (DX)(BX*1)
+	ADDQ    $0x20, DX
+	SUBQ    $0x04, R8
+	JGE     loop76
+	TESTQ   $0x00000003, R8
+	JZ      done78
+
+tail77:
+	TESTQ   $0x00000002, R8
+	JZ      tail79
+	VMOVUPD (DX), X3
+	VMOVUPD -8(DX), X4
+	VADDPD  8(DX), X4, X4
+	VMULPD  (DX)(SI*1), X0, X7
+	VMULPD  X3, X1, X3
+	VADDPD  X3, X7, X3
+	VMOVUPD (DX)(R9*1), X7
+	VADDPD  (DX)(DI*1), X7, X7
+	VADDPD  X7, X4, X4
+	VMOVUPD (DX)(R10*1), X7
+	VADDPD  (DX)(AX*1), X7, X7
+	VADDPD  X7, X4, X4
+	VMULPD  X4, X2, X4
+	VADDPD  X4, X3, X3
+	VMOVUPD X3, (DX)(BX*1)
+	ADDQ    $0x10, DX
+
+tail79:
+	TESTQ  $0x00000001, R8
+	JZ     done78
+	VMOVSD (DX), X3
+	VMOVSD -8(DX), X4
+	VADDSD 8(DX), X4, X4
+	VMOVSD (DX)(SI*1), X7
+	VMULSD X0, X7, X7
+	VMULSD X1, X3, X3
+	VADDSD X3, X7, X3
+	VMOVSD (DX)(R9*1), X7
+	VADDSD (DX)(DI*1), X7, X7
+	VADDSD X7, X4, X4
+	VMOVSD (DX)(R10*1), X7
+	VADDSD (DX)(AX*1), X7, X7
+	VADDSD X7, X4, X4
+	VMULSD X2, X4, X4
+	VADDSD X4, X3, X3
+	VMOVSD X3, (DX)(BX*1)
+	ADDQ   $0x08, DX
+
+done78:
+	ADDQ (SP), DX
+	DECQ CX
+	JNZ  row75
+	ADDQ 8(SP), DX
+	DECQ 32(SP)
+	JNZ  plane74
+	JMP  end1
+
+above73:
+	// Dim 3, Radius 1, Update true, SkipMax true
+plane80:
+	MOVQ 24(SP), CX
+
+row81:
+	MOVQ 16(SP), R8
+	SUBQ $0x04, R8
+	JLT  tail83
+
+loop82:
+	VMOVUPD (DX), Y3
+	VMOVUPD -8(DX), Y4
+	VADDPD  8(DX), Y4, Y4
+	VMULPD  (DX)(SI*1), Y0, Y7
+	VMULPD  Y3, Y1, Y8
+	VADDPD  Y8, Y7, Y7
+	VMOVUPD (DX)(R9*1), Y8
+	VADDPD  (DX)(DI*1), Y8, Y8
+	VADDPD  Y8, Y4, Y4
+	VMOVUPD (DX)(R10*1), Y8
+	VADDPD  (DX)(AX*1), Y8, Y8
+	VADDPD  Y8, Y4, Y4
+	VMULPD  Y4, Y2, Y4
+	VADDPD  Y4, Y7, Y4
+	VADDPD  Y3, Y4, Y3
+	VMOVUPD Y3, (DX)(BX*1)
+	ADDQ    $0x20, DX
+	SUBQ    $0x04, R8
+	JGE     loop82
+	TESTQ   $0x00000003, R8
+	JZ      done84
+
+tail83:
+	TESTQ   $0x00000002, R8
+	JZ      tail85
+	VMOVUPD (DX), X3
+	VMOVUPD -8(DX), X4
+	VADDPD  8(DX), X4, X4
+	VMULPD  (DX)(SI*1), X0, X7
+	VMULPD  X3, X1, X8
+	VADDPD  X8, X7, X7
+	VMOVUPD (DX)(R9*1), X8
+	VADDPD  (DX)(DI*1), X8, X8
+	VADDPD  X8, X4, X4
+	VMOVUPD (DX)(R10*1), X8
+	VADDPD  (DX)(AX*1), X8, X8
+	VADDPD  X8, X4, X4
+	VMULPD  X4, X2, X4
+	VADDPD  X4, X7, X4
+	VADDPD  X3, X4, X3
+	VMOVUPD X3, (DX)(BX*1)
+	ADDQ    $0x10, DX
+
+tail85:
+	TESTQ  $0x00000001, R8
+	JZ     done84
+	VMOVSD (DX), X3
+	VMOVSD -8(DX), X4
+	VADDSD 8(DX), X4, X4
+	VMOVSD (DX)(SI*1), X7
+	VMULSD X0, X7, X7
+	VMULSD X1, X3, X8
+	VADDSD X8, X7, X7
+	VMOVSD (DX)(R9*1), X8
+	VADDSD (DX)(DI*1), X8, X8
+	VADDSD X8, X4, X4
+	VMOVSD (DX)(R10*1), X8
+	VADDSD (DX)(AX*1), X8, X8
+	VADDSD X8, X4, X4
+	VMULSD X2, X4, X4
+	VADDSD X4, X7, X4
+	VADDSD X3, X4, X3
+	VMOVSD X3, (DX)(BX*1)
+	ADDQ   $0x08, DX
+
+done84:
+	ADDQ (SP), DX
+	DECQ CX
+	JNZ  row81
+	ADDQ 8(SP), DX
+	DECQ 32(SP)
+	JNZ  plane80
+	JMP  end1
+
+above58:
+	CMPQ R8, $0x01
+	JGT  above86
+	CMPQ R8, $0x00
+	JGT  above87
+
+	// Dim 3, Radius 2, Update false, SkipMax false
+plane88:
+	MOVQ 24(SP), CX
+
+row89:
+	MOVQ    16(SP), R8
+	SUBQ    $0x04, R8
+	JLT     tail91
 	VMOVUPD -16(DX), Y7
 
-loop47:
+loop90:
 	VMOVUPD (DX), Y8
 	VMOVUPD 16(DX), Y9
 	VSHUFPD $0x05, Y8, Y7, Y10
@@ -676,7 +1192,7 @@ loop47:
 	VMULPD  Y8, Y1, Y8
 	VADDPD  Y8, Y9, Y8
 	VMOVUPD (DX)(R9*1), Y9
-	VADDPD  (DX)(R8*1), Y9, Y9
+	VADDPD  (DX)(DI*1), Y9, Y9
 	VADDPD  Y9, Y10, Y9
 	VMOVUPD (DX)(R10*1), Y10
 	VADDPD  (DX)(AX*1), Y10, Y10
@@ -684,7 +1200,7 @@ loop47:
 	VMULPD  Y9, Y2, Y9
 	VADDPD  Y9, Y8, Y8
 	VMOVUPD (DX)(R9*2), Y9
-	VADDPD  (DX)(R8*2), Y9, Y9
+	VADDPD  (DX)(DI*2), Y9, Y9
 	VADDPD  Y9, Y11, Y9
 	VMOVUPD (DX)(R10*2), Y10
 	VADDPD  (DX)(AX*2), Y10, Y10
@@ -696,14 +1212,14 @@ loop47:
 	VMAXPD  Y9, Y5, Y5
 	VMOVUPD Y8, (DX)(BX*1)
 	ADDQ    $0x20, DX
-	SUBQ    $0x04, DI
-	JGE     loop47
-	TESTQ   $0x00000003, DI
-	JZ      done49
+	SUBQ    $0x04, R8
+	JGE     loop90
+	TESTQ   $0x00000003, R8
+	JZ      done92
 
-tail48:
-	TESTQ   $0x00000002, DI
-	JZ      tail50
+tail91:
+	TESTQ   $0x00000002, R8
+	JZ      tail93
 	VMOVUPD (DX), X7
 	VMOVUPD -8(DX), X8
 	VADDPD  8(DX), X8, X8
@@ -713,7 +1229,7 @@ tail48:
 	VMULPD  X7, X1, X7
 	VADDPD  X7, X10, X7
 	VMOVUPD (DX)(R9*1), X10
-	VADDPD  (DX)(R8*1), X10, X10
+	VADDPD  (DX)(DI*1), X10, X10
 	VADDPD  X10, X8, X8
 	VMOVUPD (DX)(R10*1), X10
 	VADDPD  (DX)(AX*1), X10, X10
@@ -721,7 +1237,7 @@ tail48:
 	VMULPD  X8, X2, X8
 	VADDPD  X8, X7, X7
 	VMOVUPD (DX)(R9*2), X8
-	VADDPD  (DX)(R8*2), X8, X8
+	VADDPD  (DX)(DI*2), X8, X8
 	VADDPD  X8, X9, X8
 	VMOVUPD (DX)(R10*2), X9
 	VADDPD  (DX)(AX*2), X9, X9
@@ -734,9 +1250,9 @@ tail48:
 	VMOVUPD X12, (DX)(BX*1)
 	ADDQ    $0x10, DX
 
-tail50:
-	TESTQ  $0x00000001, DI
-	JZ     done49
+tail93:
+	TESTQ  $0x00000001, R8
+	JZ     done92
 	VMOVSD (DX), X7
 	VMOVSD -8(DX), X8
 	VADDSD 8(DX), X8, X8
@@ -747,7 +1263,7 @@ tail50:
 	VMULSD X1, X7, X7
 	VADDSD X7, X10, X7
 	VMOVSD (DX)(R9*1), X10
-	VADDSD (DX)(R8*1), X10, X10
+	VADDSD (DX)(DI*1), X10, X10
 	VADDSD X10, X8, X8
 	VMOVSD (DX)(R10*1), X10
 	VADDSD (DX)(AX*1), X10, X10
@@ -755,7 +1271,7 @@ tail50:
 	VMULSD X2, X8, X8
 	VADDSD X8, X7, X7
 	VMOVSD (DX)(R9*2), X8
-	VADDSD (DX)(R8*2), X8, X8
+	VADDSD (DX)(DI*2), X8, X8
 	VADDSD X8, X9, X8
 	VMOVSD (DX)(R10*2), X9
 	VADDSD (DX)(AX*2), X9, X9
@@ -768,27 +1284,27 @@ tail50:
 	VMOVSD X12, (DX)(BX*1)
 	ADDQ   $0x08, DX
 
-done49:
+done92:
 	ADDQ (SP), DX
 	DECQ CX
-	JNZ  row46
+	JNZ  row89
 	ADDQ 8(SP), DX
 	DECQ 32(SP)
-	JNZ  plane45
+	JNZ  plane88
 	JMP  end1
 
-above44:
-	// Dim 3, Radius 2, Update true
-plane51:
+above87:
+	// Dim 3, Radius 2, Update true, SkipMax false
+plane94:
 	MOVQ 24(SP), CX
 
-row52:
-	MOVQ    16(SP), DI
-	SUBQ    $0x04, DI
-	JLT     tail54
+row95:
+	MOVQ    16(SP), R8
+	SUBQ    $0x04, R8
+	JLT     tail97
 	VMOVUPD -16(DX), Y7
 
-loop53:
+loop96:
 	VMOVUPD (DX), Y8
 	VMOVUPD 16(DX), Y9
 	VSHUFPD $0x05, Y8, Y7, Y10
@@ -800,7 +1316,7 @@ loop53:
 	VMULPD  Y8, Y1, Y13
 	VADDPD  Y13, Y9, Y9
 	VMOVUPD (DX)(R9*1), Y13
-	VADDPD  (DX)(R8*1), Y13, Y13
+	VADDPD  (DX)(DI*1), Y13, Y13
 	VADDPD  Y13, Y10, Y10
 	VMOVUPD (DX)(R10*1), Y13
 	VADDPD  (DX)(AX*1), Y13, Y13
@@ -808,7 +1324,7 @@ loop53:
 	VMULPD  Y10, Y2, Y10
 	VADDPD  Y10, Y9, Y9
 	VMOVUPD (DX)(R9*2), Y10
-	VADDPD  (DX)(R8*2), Y10, Y10
+	VADDPD  (DX)(DI*2), Y10, Y10
 	VADDPD  Y10, Y11, Y10
 	VMOVUPD (DX)(R10*2), Y11
 	VADDPD  (DX)(AX*2), Y11, Y11
@@ -821,14 +1337,14 @@ loop53:
 	VADDPD  Y8, Y9, Y8
 	VMOVUPD Y8, (DX)(BX*1)
 	ADDQ    $0x20, DX
-	SUBQ    $0x04, DI
-	JGE     loop53
-	TESTQ   $0x00000003, DI
-	JZ      done55
+	SUBQ    $0x04, R8
+	JGE     loop96
+	TESTQ   $0x00000003, R8
+	JZ      done98
 
-tail54:
-	TESTQ   $0x00000002, DI
-	JZ      tail56
+tail97:
+	TESTQ   $0x00000002, R8
+	JZ      tail99
 	VMOVUPD (DX), X7
 	VMOVUPD -8(DX), X8
 	VADDPD  8(DX), X8, X8
@@ -838,7 +1354,7 @@ tail54:
 	VMULPD  X7, X1, X11
 	VADDPD  X11, X10, X10
 	VMOVUPD (DX)(R9*1), X11
-	VADDPD  (DX)(R8*1), X11, X11
+	VADDPD  (DX)(DI*1), X11, X11
 	VADDPD  X11, X8, X8
 	VMOVUPD (DX)(R10*1), X11
 	VADDPD  (DX)(AX*1), X11, X11
@@ -846,7 +1362,7 @@ tail54:
 	VMULPD  X8, X2, X8
 	VADDPD  X8, X10, X8
 	VMOVUPD (DX)(R9*2), X10
-	VADDPD  (DX)(R8*2), X10, X10
+	VADDPD  (DX)(DI*2), X10, X10
 	VADDPD  X10, X9, X9
 	VMOVUPD (DX)(R10*2), X10
 	VADDPD  (DX)(AX*2), X10, X10
@@ -860,9 +1376,9 @@ tail54:
 	VMOVUPD X7, (DX)(BX*1)
 	ADDQ    $0x10, DX
 
-tail56:
-	TESTQ  $0x00000001, DI
-	JZ     done55
+tail99:
+	TESTQ  $0x00000001, R8
+	JZ     done98
 	VMOVSD (DX), X7
 	VMOVSD -8(DX), X8
 	VADDSD 8(DX), X8, X8
@@ -873,7 +1389,7 @@ tail56:
 	VMULSD X1, X7, X11
 	VADDSD X11, X10, X10
 	VMOVSD (DX)(R9*1), X11
-	VADDSD (DX)(R8*1), X11, X11
+	VADDSD (DX)(DI*1), X11, X11
 	VADDSD X11, X8, X8
 	VMOVSD (DX)(R10*1), X11
 	VADDSD (DX)(AX*1), X11, X11
@@ -881,7 +1397,7 @@ tail56:
 	VMULSD X2, X8, X8
 	VADDSD X8, X10, X8
 	VMOVSD (DX)(R9*2), X10
-	VADDSD (DX)(R8*2), X10, X10
+	VADDSD (DX)(DI*2), X10, X10
 	VADDSD X10, X9, X9
 	VMOVSD (DX)(R10*2), X10
 	VADDSD (DX)(AX*2), X10, X10
@@ -895,13 +1411,249 @@ tail56:
 	VMOVSD X7, (DX)(BX*1)
 	ADDQ   $0x08, DX
 
-done55:
+done98:
 	ADDQ (SP), DX
 	DECQ CX
-	JNZ  row52
+	JNZ  row95
 	ADDQ 8(SP), DX
 	DECQ 32(SP)
-	JNZ  plane51
+	JNZ  plane94
+	JMP  end1
+
+above86:
+	CMPQ R8, $0x02
+	JGT  above100
+
+	// Dim 3, Radius 2, Update false, SkipMax true
+plane101:
+	MOVQ 24(SP), CX
+
+row102:
+	MOVQ    16(SP), R8
+	SUBQ    $0x04, R8
+	JLT     tail104
+	VMOVUPD -16(DX), Y4
+
+loop103:
+	VMOVUPD (DX), Y7
+	VMOVUPD 16(DX), Y8
+	VSHUFPD $0x05, Y7, Y4, Y9
+	VSHUFPD $0x05, Y8, Y7, Y10
+	VADDPD  Y10, Y9, Y9
+	VADDPD  Y8, Y4, Y10
+	VMOVUPD Y8, Y4
+	VMULPD  (DX)(SI*1), Y0, Y8
+	VMULPD  Y7, Y1, Y7
+	VADDPD  Y7, Y8, Y7
+	VMOVUPD (DX)(R9*1), Y8
+	VADDPD  (DX)(DI*1), Y8, Y8
+	VADDPD  Y8, Y9, Y8
+	VMOVUPD (DX)(R10*1), Y9
+	VADDPD  (DX)(AX*1), Y9, Y9
+	VADDPD  Y9, Y8, Y8
+	VMULPD  Y8, Y2, Y8
+	VADDPD  Y8, Y7, Y7
+	VMOVUPD (DX)(R9*2), Y8
+	VADDPD  (DX)(DI*2), Y8, Y8
+	VADDPD  Y8, Y10, Y8
+	VMOVUPD (DX)(R10*2), Y9
+	VADDPD  (DX)(AX*2), Y9, Y9
+	VADDPD  Y9, Y8, Y8
+	VMULPD  Y8, Y3, Y8
+	VADDPD  Y8, Y7, Y7
+	VMOVUPD Y7, (DX)(BX*1)
+	ADDQ    $0x20, DX
+	SUBQ    $0x04, R8
+	JGE     loop103
+	TESTQ   $0x00000003, R8
+	JZ      done105
+
+tail104:
+	TESTQ   $0x00000002, R8
+	JZ      tail106
+	VMOVUPD (DX), X4
+	VMOVUPD -8(DX), X7
+	VADDPD  8(DX), X7, X7
+	VMOVUPD -16(DX), X8
+	VADDPD  16(DX), X8, X8
+	VMULPD  (DX)(SI*1), X0, X9
+	VMULPD  X4, X1, X4
+	VADDPD  X4, X9, X4
+	VMOVUPD (DX)(R9*1), X9
+	VADDPD  (DX)(DI*1), X9, X9
+	VADDPD  X9, X7, X7
+	VMOVUPD (DX)(R10*1), X9
+	VADDPD  (DX)(AX*1), X9, X9
+	VADDPD  X9, X7, X7
+	VMULPD  X7, X2, X7
+	VADDPD  X7, X4, X4
+	VMOVUPD (DX)(R9*2), X7
+	VADDPD  (DX)(DI*2), X7, X7
+	VADDPD  X7, X8, X7
+	VMOVUPD (DX)(R10*2), X8
+	VADDPD  (DX)(AX*2), X8, X8
+	VADDPD  X8, X7, X7
+	VMULPD  X7, X3, X7
+	VADDPD  X7, X4, X4
+	VMOVUPD X4, (DX)(BX*1)
+	ADDQ    $0x10, DX
+
+tail106:
+	TESTQ  $0x00000001, R8
+	JZ     done105
+	VMOVSD (DX), X4
+	VMOVSD -8(DX), X7
+	VADDSD 8(DX), X7, X7
+	VMOVSD -16(DX), X8
+	VADDSD 16(DX), X8, X8
+	VMOVSD (DX)(SI*1), X9
+	VMULSD X0, X9, X9
+	VMULSD X1, X4, X4
+	VADDSD X4, X9, X4
+	VMOVSD (DX)(R9*1), X9
+	VADDSD (DX)(DI*1), X9, X9
+	VADDSD X9, X7, X7
+	VMOVSD (DX)(R10*1), X9
+	VADDSD (DX)(AX*1), X9, X9
+	VADDSD X9, X7, X7
+	VMULSD X2, X7, X7
+	VADDSD X7, X4, X4
+	VMOVSD (DX)(R9*2), X7
+	VADDSD (DX)(DI*2), X7, X7
+	VADDSD X7, X8, X7
+	VMOVSD (DX)(R10*2), X8
+	VADDSD (DX)(AX*2), X8, X8
+	VADDSD X8, X7, X7
+	VMULSD X3, X7, X7
+	VADDSD X7, X4, X4
+	VMOVSD X4, (DX)(BX*1)
+	ADDQ   $0x08, DX
+
+done105:
+	ADDQ (SP), DX
+	DECQ CX
+	JNZ  row102
+	ADDQ 8(SP), DX
+	DECQ 32(SP)
+	JNZ  plane101
+	JMP  end1
+
+above100:
+	// Dim 3, Radius 2, Update true, SkipMax true
+plane107:
+	MOVQ 24(SP), CX
+
+row108:
+	MOVQ    16(SP), R8
+	SUBQ    $0x04, R8
+	JLT     tail110
+	VMOVUPD -16(DX), Y4
+
+loop109:
+	VMOVUPD (DX), Y7
+	VMOVUPD 16(DX), Y8
+	VSHUFPD $0x05, Y7, Y4, Y9
+	VSHUFPD $0x05, Y8, Y7, Y10
+	VADDPD  Y10, Y9, Y9
+	VADDPD  Y8, Y4, Y10
+	VMOVUPD Y8, Y4
+	VMULPD  (DX)(SI*1), Y0, Y8
+	VMULPD  Y7, Y1, Y11
+	VADDPD  Y11, Y8, Y8
+	VMOVUPD (DX)(R9*1), Y11
+	VADDPD  (DX)(DI*1), Y11, Y11
+	VADDPD  Y11, Y9, Y9
+	VMOVUPD (DX)(R10*1), Y11
+	VADDPD  (DX)(AX*1), Y11, Y11
+	VADDPD  Y11, Y9, Y9
+	VMULPD  Y9, Y2, Y9
+	VADDPD  Y9, Y8, Y8
+	VMOVUPD (DX)(R9*2), Y9
+	VADDPD  (DX)(DI*2), Y9, Y9
+	VADDPD  Y9, Y10, Y9
+	VMOVUPD (DX)(R10*2), Y10
+	VADDPD  (DX)(AX*2), Y10, Y10
+	VADDPD  Y10, Y9, Y9
+	VMULPD  Y9, Y3, Y9
+	VADDPD  Y9, Y8, Y8
+	VADDPD  Y7, Y8, Y7
+	VMOVUPD Y7, (DX)(BX*1)
+	ADDQ    $0x20, DX
+	SUBQ    $0x04, R8
+	JGE     loop109
+	TESTQ   $0x00000003, R8
+	JZ      done111
+
+tail110:
+	TESTQ   $0x00000002, R8
+	JZ      tail112
+	VMOVUPD (DX), X4
+	VMOVUPD -8(DX), X7
+	VADDPD  8(DX), X7, X7
+	VMOVUPD -16(DX), X8
+	VADDPD  16(DX), X8, X8
+	VMULPD  (DX)(SI*1), X0, X9
+	VMULPD  X4, X1, X10
+	VADDPD  X10, X9, X9
+	VMOVUPD (DX)(R9*1), X10
+	VADDPD  (DX)(DI*1), X10, X10
+	VADDPD  X10, X7, X7
+	VMOVUPD (DX)(R10*1), X10
+	VADDPD  (DX)(AX*1), X10, X10
+	VADDPD  X10, X7, X7
+	VMULPD  X7, X2, X7
+	VADDPD  X7, X9, X7
+	VMOVUPD (DX)(R9*2), X9
+	VADDPD  (DX)(DI*2), X9, X9
+	VADDPD  X9, X8, X8
+	VMOVUPD (DX)(R10*2), X9
+	VADDPD  (DX)(AX*2), X9, X9
+	VADDPD  X9, X8, X8
+	VMULPD  X8, X3, X8
+	VADDPD  X8, X7, X7
+	VADDPD  X4, X7, X4
+	VMOVUPD X4, (DX)(BX*1)
+	ADDQ    $0x10, DX
+
+tail112:
+	TESTQ  $0x00000001, R8
+	JZ     done111
+	VMOVSD (DX), X4
+	VMOVSD -8(DX), X7
+	VADDSD 8(DX), X7, X7
+	VMOVSD -16(DX), X8
+	VADDSD 16(DX), X8, X8
+	VMOVSD (DX)(SI*1), X9
+	VMULSD X0, X9, X9
+	VMULSD X1, X4, X10
+	VADDSD X10, X9, X9
+	VMOVSD (DX)(R9*1), X10
+	VADDSD (DX)(DI*1), X10, X10
+	VADDSD X10, X7, X7
+	VMOVSD (DX)(R10*1), X10
+	VADDSD (DX)(AX*1), X10, X10
+	VADDSD X10, X7, X7
+	VMULSD X2, X7, X7
+	VADDSD X7, X9, X7
+	VMOVSD (DX)(R9*2), X9
+	VADDSD (DX)(DI*2), X9, X9
+	VADDSD X9, X8, X8
+	VMOVSD (DX)(R10*2), X9
+	VADDSD (DX)(AX*2), X9, X9
+	VADDSD X9, X8, X8
+	VMULSD X3, X8, X8
+	VADDSD X8, X7, X7
+	VADDSD X4, X7, X4
+	VMOVSD X4, (DX)(BX*1)
+	ADDQ   $0x08, DX
+
+done111:
+	ADDQ (SP), DX
+	DECQ CX
+	JNZ  row108
+	ADDQ 8(SP), DX
+	DECQ 32(SP)
+	JNZ  plane107
 
 end1:
 	VEXTRACTF128 $0x01, Y5, X0
@@ -965,22 +1717,22 @@ TEXT ·productAVX2(SB), $56-56
 	MOVQ         24(AX), AX
 	MOVQ         AX, 48(SP)
 	CMPQ         across_len+40(FP), $0x01
-	JGT          above57
+	JGT          above113
 	MOVQ         across_base+32(FP), AX
 	MOVQ         (AX), AX
 	SHLQ         $0x03, AX
 	MOVQ         AX, SI
 	NEGQ         SI
 
-plane58:
+plane114:
 	MOVQ 40(SP), DI
 
-row59:
+row115:
 	MOVQ 32(SP), R8
 	SUBQ $0x04, R8
-	JLT  tail61
+	JLT  tail117
 
-loop60:
+loop116:
 	VMOVUPD (CX)(AX*1), Y1
 	VSUBPD  (CX)(SI*1), Y1, Y1
 	VMOVUPD (DX)(AX*1), Y2
@@ -994,13 +1746,13 @@ loop60:
 	ADDQ    $0x20, CX
 	ADDQ    $0x20, DX
 	SUBQ    $0x04, R8
-	JGE     loop60
+	JGE     loop116
 	TESTQ   $0x00000003, R8
-	JZ      done62
+	JZ      done118
 
-tail61:
+tail117:
 	TESTQ   $0x00000002, R8
-	JZ      tail63
+	JZ      tail119
 	VMOVUPD (CX)(AX*1), X1
 	VSUBPD  (CX)(SI*1), X1, X1
 	VMOVUPD (DX)(AX*1), X2
@@ -1014,9 +1766,9 @@ tail61:
 	ADDQ    $0x10, CX
 	ADDQ    $0x10, DX
 
-tail63:
+tail119:
 	TESTQ  $0x00000001, R8
-	JZ     done62
+	JZ     done118
 	VMOVSD (CX)(AX*1), X1
 	VSUBSD (CX)(SI*1), X1, X1
 	VMOVSD (DX)(AX*1), X2
@@ -1030,19 +1782,19 @@ tail63:
 	ADDQ   $0x08, CX
 	ADDQ   $0x08, DX
 
-done62:
+done118:
 	ADDQ (SP), CX
 	ADDQ 16(SP), DX
 	DECQ DI
-	JNZ  row59
+	JNZ  row115
 	ADDQ 8(SP), CX
 	ADDQ 24(SP), DX
 	DECQ 48(SP)
-	JNZ  plane58
+	JNZ  plane114
 	VZEROUPPER
 	RET
 
-above57:
+above113:
 	MOVQ across_base+32(FP), AX
 	MOVQ (AX), SI
 	SHLQ $0x03, SI
@@ -1053,15 +1805,15 @@ above57:
 	MOVQ AX, R8
 	NEGQ R8
 
-plane64:
+plane120:
 	MOVQ 40(SP), R9
 
-row65:
+row121:
 	MOVQ 32(SP), R10
 	SUBQ $0x04, R10
-	JLT  tail67
+	JLT  tail123
 
-loop66:
+loop122:
 	VMOVUPD (CX)(SI*1), Y1
 	VSUBPD  (CX)(DI*1), Y1, Y1
 	VMOVUPD (DX)(SI*1), Y2
@@ -1081,13 +1833,13 @@ loop66:
 	ADDQ    $0x20, CX
 	ADDQ    $0x20, DX
 	SUBQ    $0x04, R10
-	JGE     loop66
+	JGE     loop122
 	TESTQ   $0x00000003, R10
-	JZ      done68
+	JZ      done124
 
-tail67:
+tail123:
 	TESTQ   $0x00000002, R10
-	JZ      tail69
+	JZ      tail125
 	VMOVUPD (CX)(SI*1), X1
 	VSUBPD  (CX)(DI*1), X1, X1
 	VMOVUPD (DX)(SI*1), X2
@@ -1107,9 +1859,9 @@ tail67:
 	ADDQ    $0x10, CX
 	ADDQ    $0x10, DX
 
-tail69:
+tail125:
 	TESTQ  $0x00000001, R10
-	JZ     done68
+	JZ     done124
 	VMOVSD (CX)(SI*1), X1
 	VSUBSD (CX)(DI*1), X1, X1
 	VMOVSD (DX)(SI*1), X2
@@ -1129,15 +1881,15 @@ tail69:
 	ADDQ   $0x08, CX
 	ADDQ   $0x08, DX
 
-done68:
+done124:
 	ADDQ (SP), CX
 	ADDQ 16(SP), DX
 	DECQ R9
-	JNZ  row65
+	JNZ  row121
 	ADDQ 8(SP), CX
 	ADDQ 24(SP), DX
 	DECQ 48(SP)
-	JNZ  plane64
+	JNZ  plane120
 	VZEROUPPER
 	RET
 
@@ -1168,13 +1920,13 @@ TEXT ·combineAVX2(SB), $56-40
 	MOVQ  24(AX), AX
 	MOVQ  AX, 32(SP)
 	CMPQ  terms_len+24(FP), $0x07
-	JGT   above70
+	JGT   above126
 	CMPQ  terms_len+24(FP), $0x04
-	JGT   above71
+	JGT   above127
 	CMPQ  terms_len+24(FP), $0x02
-	JGT   above72
+	JGT   above128
 	CMPQ  terms_len+24(FP), $0x01
-	JGT   above73
+	JGT   above129
 
 	// 1 terms
 	MOVQ         terms_base+16(FP), AX
@@ -1184,58 +1936,58 @@ TEXT ·combineAVX2(SB), $56-40
 	ADDQ         (AX), DX
 	SUBQ         dst+0(FP), DX
 
-plane74:
+plane130:
 	MOVQ 24(SP), AX
 
-row75:
+row131:
 	MOVQ 16(SP), BX
 	SUBQ $0x08, BX
-	JLT  tail77
+	JLT  tail133
 
-loop76:
+loop132:
 	VMULPD  (CX)(DX*1), Y0, Y1
 	VMULPD  32(CX)(DX*1), Y0, Y2
 	VMOVUPD Y1, (CX)
 	VMOVUPD Y2, 32(CX)
 	ADDQ    $0x40, CX
 	SUBQ    $0x08, BX
-	JGE     loop76
+	JGE     loop132
 	TESTQ   $0x00000007, BX
-	JZ      done78
+	JZ      done134
 
-tail77:
+tail133:
 	TESTQ   $0x00000004, BX
-	JZ      tail79
+	JZ      tail135
 	VMULPD  (CX)(DX*1), Y0, Y1
 	VMOVUPD Y1, (CX)
 	ADDQ    $0x20, CX
 
-tail79:
+tail135:
 	TESTQ   $0x00000002, BX
-	JZ      tail80
+	JZ      tail136
 	VMULPD  (CX)(DX*1), X0, X1
 	VMOVUPD X1, (CX)
 	ADDQ    $0x10, CX
 
-tail80:
+tail136:
 	TESTQ  $0x00000001, BX
-	JZ     done78
+	JZ     done134
 	VMOVSD (CX)(DX*1), X1
 	VMULSD X0, X1, X1
 	VMOVSD X1, (CX)
 	ADDQ   $0x08, CX
 
-done78:
+done134:
 	ADDQ (SP), CX
 	DECQ AX
-	JNZ  row75
+	JNZ  row131
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane74
+	JNZ  plane130
 	VZEROUPPER
 	RET
 
-above73:
+above129:
 	// 2 terms
 	MOVQ         terms_base+16(FP), AX
 	VBROADCASTSD 32(AX), Y0
@@ -1249,15 +2001,15 @@ above73:
 	ADDQ         40(AX), BX
 	SUBQ         dst+0(FP), BX
 
-plane81:
+plane137:
 	MOVQ 24(SP), AX
 
-row82:
+row138:
 	MOVQ 16(SP), SI
 	SUBQ $0x08, SI
-	JLT  tail84
+	JLT  tail140
 
-loop83:
+loop139:
 	VMULPD  (CX)(DX*1), Y0, Y2
 	VMULPD  32(CX)(DX*1), Y0, Y3
 	VMULPD  (CX)(BX*1), Y1, Y4
@@ -1268,31 +2020,31 @@ loop83:
 	VMOVUPD Y3, 32(CX)
 	ADDQ    $0x40, CX
 	SUBQ    $0x08, SI
-	JGE     loop83
+	JGE     loop139
 	TESTQ   $0x00000007, SI
-	JZ      done85
+	JZ      done141
 
-tail84:
+tail140:
 	TESTQ   $0x00000004, SI
-	JZ      tail86
+	JZ      tail142
 	VMULPD  (CX)(DX*1), Y0, Y2
 	VMULPD  (CX)(BX*1), Y1, Y3
 	VADDPD  Y3, Y2, Y2
 	VMOVUPD Y2, (CX)
 	ADDQ    $0x20, CX
 
-tail86:
+tail142:
 	TESTQ   $0x00000002, SI
-	JZ      tail87
+	JZ      tail143
 	VMULPD  (CX)(DX*1), X0, X2
 	VMULPD  (CX)(BX*1), X1, X3
 	VADDPD  X3, X2, X2
 	VMOVUPD X2, (CX)
 	ADDQ    $0x10, CX
 
-tail87:
+tail143:
 	TESTQ  $0x00000001, SI
-	JZ     done85
+	JZ     done141
 	VMOVSD (CX)(DX*1), X2
 	VMULSD X0, X2, X2
 	VMOVSD (CX)(BX*1), X3
@@ -1301,19 +2053,19 @@ tail87:
 	VMOVSD X2, (CX)
 	ADDQ   $0x08, CX
 
-done85:
+done141:
 	ADDQ (SP), CX
 	DECQ AX
-	JNZ  row82
+	JNZ  row138
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane81
+	JNZ  plane137
 	VZEROUPPER
 	RET
 
-above72:
+above128:
 	CMPQ terms_len+24(FP), $0x03
-	JGT  above88
+	JGT  above144
 
 	// 3 terms
 	MOVQ         terms_base+16(FP), AX
@@ -1333,15 +2085,15 @@ above72:
 	ADDQ         80(AX), SI
 	SUBQ         dst+0(FP), SI
 
-plane89:
+plane145:
 	MOVQ 24(SP), AX
 
-row90:
+row146:
 	MOVQ 16(SP), DI
 	SUBQ $0x08, DI
-	JLT  tail92
+	JLT  tail148
 
-loop91:
+loop147:
 	VMULPD  (CX)(DX*1), Y0, Y3
 	VMULPD  32(CX)(DX*1), Y0, Y4
 	VMULPD  (CX)(BX*1), Y1, Y5
@@ -1356,13 +2108,13 @@ loop91:
 	VMOVUPD Y4, 32(CX)
 	ADDQ    $0x40, CX
 	SUBQ    $0x08, DI
-	JGE     loop91
+	JGE     loop147
 	TESTQ   $0x00000007, DI
-	JZ      done93
+	JZ      done149
 
-tail92:
+tail148:
 	TESTQ   $0x00000004, DI
-	JZ      tail94
+	JZ      tail150
 	VMULPD  (CX)(DX*1), Y0, Y3
 	VMULPD  (CX)(BX*1), Y1, Y4
 	VADDPD  Y4, Y3, Y3
@@ -1371,9 +2123,9 @@ tail92:
 	VMOVUPD Y3, (CX)
 	ADDQ    $0x20, CX
 
-tail94:
+tail150:
 	TESTQ   $0x00000002, DI
-	JZ      tail95
+	JZ      tail151
 	VMULPD  (CX)(DX*1), X0, X3
 	VMULPD  (CX)(BX*1), X1, X4
 	VADDPD  X4, X3, X3
@@ -1382,9 +2134,9 @@ tail94:
 	VMOVUPD X3, (CX)
 	ADDQ    $0x10, CX
 
-tail95:
+tail151:
 	TESTQ  $0x00000001, DI
-	JZ     done93
+	JZ     done149
 	VMOVSD (CX)(DX*1), X3
 	VMULSD X0, X3, X3
 	VMOVSD (CX)(BX*1), X4
@@ -1396,17 +2148,17 @@ tail95:
 	VMOVSD X3, (CX)
 	ADDQ   $0x08, CX
 
-done93:
+done149:
 	ADDQ (SP), CX
 	DECQ AX
-	JNZ  row90
+	JNZ  row146
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane89
+	JNZ  plane145
 	VZEROUPPER
 	RET
 
-above88:
+above144:
 	// 4 terms
 	MOVQ         terms_base+16(FP), AX
 	VBROADCASTSD 32(AX), Y0
@@ -1430,15 +2182,15 @@ above88:
 	ADDQ         120(AX), DI
 	SUBQ         dst+0(FP), DI
 
-plane96:
+plane152:
 	MOVQ 24(SP), AX
 
-row97:
+row153:
 	MOVQ 16(SP), R8
 	SUBQ $0x08, R8
-	JLT  tail99
+	JLT  tail155
 
-loop98:
+loop154:
 	VMULPD  (CX)(DX*1), Y0, Y4
 	VMULPD  32(CX)(DX*1), Y0, Y5
 	VMULPD  (CX)(BX*1), Y1, Y6
@@ -1457,13 +2209,13 @@ loop98:
 	VMOVUPD Y5, 32(CX)
 	ADDQ    $0x40, CX
 	SUBQ    $0x08, R8
-	JGE     loop98
+	JGE     loop154
 	TESTQ   $0x00000007, R8
-	JZ      done100
+	JZ      done156
 
-tail99:
+tail155:
 	TESTQ   $0x00000004, R8
-	JZ      tail101
+	JZ      tail157
 	VMULPD  (CX)(DX*1), Y0, Y4
 	VMULPD  (CX)(BX*1), Y1, Y5
 	VADDPD  Y5, Y4, Y4
@@ -1474,9 +2226,9 @@ tail99:
 	VMOVUPD Y4, (CX)
 	ADDQ    $0x20, CX
 
-tail101:
+tail157:
 	TESTQ   $0x00000002, R8
-	JZ      tail102
+	JZ      tail158
 	VMULPD  (CX)(DX*1), X0, X4
 	VMULPD  (CX)(BX*1), X1, X5
 	VADDPD  X5, X4, X4
@@ -1487,9 +2239,9 @@ tail101:
 	VMOVUPD X4, (CX)
 	ADDQ    $0x10, CX
 
-tail102:
+tail158:
 	TESTQ  $0x00000001, R8
-	JZ     done100
+	JZ     done156
 	VMOVSD (CX)(DX*1), X4
 	VMULSD X0, X4, X4
 	VMOVSD (CX)(BX*1), X5
@@ -1504,21 +2256,21 @@ tail102:
 	VMOVSD X4, (CX)
 	ADDQ   $0x08, CX
 
-done100:
+done156:
 	ADDQ (SP), CX
 	DECQ AX
-	JNZ  row97
+	JNZ  row153
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane96
+	JNZ  plane152
 	VZEROUPPER
 	RET
 
-above71:
+above127:
 	CMPQ terms_len+24(FP), $0x06
-	JGT  above103
+	JGT  above159
 	CMPQ terms_len+24(FP), $0x05
-	JGT  above104
+	JGT  above160
 
 	// 5 terms
 	MOVQ         terms_base+16(FP), AX
@@ -1548,15 +2300,15 @@ above71:
 	ADDQ         160(AX), R8
 	SUBQ         dst+0(FP), R8
 
-plane105:
+plane161:
 	MOVQ 24(SP), AX
 
-row106:
+row162:
 	MOVQ 16(SP), R9
 	SUBQ $0x08, R9
-	JLT  tail108
+	JLT  tail164
 
-loop107:
+loop163:
 	VMULPD  (CX)(DX*1), Y0, Y5
 	VMULPD  32(CX)(DX*1), Y0, Y6
 	VMULPD  (CX)(BX*1), Y1, Y7
@@ -1579,13 +2331,13 @@ loop107:
 	VMOVUPD Y6, 32(CX)
 	ADDQ    $0x40, CX
 	SUBQ    $0x08, R9
-	JGE     loop107
+	JGE     loop163
 	TESTQ   $0x00000007, R9
-	JZ      done109
+	JZ      done165
 
-tail108:
+tail164:
 	TESTQ   $0x00000004, R9
-	JZ      tail110
+	JZ      tail166
 	VMULPD  (CX)(DX*1), Y0, Y5
 	VMULPD  (CX)(BX*1), Y1, Y6
 	VADDPD  Y6, Y5, Y5
@@ -1598,9 +2350,9 @@ tail108:
 	VMOVUPD Y5, (CX)
 	ADDQ    $0x20, CX
 
-tail110:
+tail166:
 	TESTQ   $0x00000002, R9
-	JZ      tail111
+	JZ      tail167
 	VMULPD  (CX)(DX*1), X0, X5
 	VMULPD  (CX)(BX*1), X1, X6
 	VADDPD  X6, X5, X5
@@ -1613,9 +2365,9 @@ tail110:
 	VMOVUPD X5, (CX)
 	ADDQ    $0x10, CX
 
-tail111:
+tail167:
 	TESTQ  $0x00000001, R9
-	JZ     done109
+	JZ     done165
 	VMOVSD (CX)(DX*1), X5
 	VMULSD X0, X5, X5
 	VMOVSD (CX)(BX*1), X6
@@ -1633,17 +2385,17 @@ tail111:
 	VMOVSD X5, (CX)
 	ADDQ   $0x08, CX
 
-done109:
+done165:
 	ADDQ (SP), CX
 	DECQ AX
-	JNZ  row106
+	JNZ  row162
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane105
+	JNZ  plane161
 	VZEROUPPER
 	RET
 
-above104:
+above160:
 	// 6 terms
 	MOVQ         terms_base+16(FP), AX
 	VBROADCASTSD 32(AX), Y0
@@ -1677,15 +2429,15 @@ above104:
 	ADDQ         200(AX), R9
 	SUBQ         dst+0(FP), R9
 
-plane112:
+plane168:
 	MOVQ 24(SP), AX
 
-row113:
+row169:
 	MOVQ 16(SP), R10
 	SUBQ $0x08, R10
-	JLT  tail115
+	JLT  tail171
 
-loop114:
+loop170:
 	VMULPD  (CX)(DX*1), Y0, Y6
 	VMULPD  32(CX)(DX*1), Y0, Y7
 	VMULPD  (CX)(BX*1), Y1, Y8
@@ -1712,13 +2464,13 @@ loop114:
 	VMOVUPD Y7, 32(CX)
 	ADDQ    $0x40, CX
 	SUBQ    $0x08, R10
-	JGE     loop114
+	JGE     loop170
 	TESTQ   $0x00000007, R10
-	JZ      done116
+	JZ      done172
 
-tail115:
+tail171:
 	TESTQ   $0x00000004, R10
-	JZ      tail117
+	JZ      tail173
 	VMULPD  (CX)(DX*1), Y0, Y6
 	VMULPD  (CX)(BX*1), Y1, Y7
 	VADDPD  Y7, Y6, Y6
@@ -1733,9 +2485,9 @@ tail115:
 	VMOVUPD Y6, (CX)
 	ADDQ    $0x20, CX
 
-tail117:
+tail173:
 	TESTQ   $0x00000002, R10
-	JZ      tail118
+	JZ      tail174
 	VMULPD  (CX)(DX*1), X0, X6
 	VMULPD  (CX)(BX*1), X1, X7
 	VADDPD  X7, X6, X6
@@ -1750,9 +2502,9 @@ tail117:
 	VMOVUPD X6, (CX)
 	ADDQ    $0x10, CX
 
-tail118:
+tail174:
 	TESTQ  $0x00000001, R10
-	JZ     done116
+	JZ     done172
 	VMOVSD (CX)(DX*1), X6
 	VMULSD X0, X6, X6
 	VMOVSD (CX)(BX*1), X7
@@ -1773,17 +2525,17 @@ tail118:
 	VMOVSD X6, (CX)
 	ADDQ   $0x08, CX
 
-done116:
+done172:
 	ADDQ (SP), CX
 	DECQ AX
-	JNZ  row113
+	JNZ  row169
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane112
+	JNZ  plane168
 	VZEROUPPER
 	RET
 
-above103:
+above159:
 	// 7 terms
 	MOVQ         terms_base+16(FP), AX
 	VBROADCASTSD 32(AX), Y0
@@ -1822,15 +2574,15 @@ above103:
 	ADDQ         240(AX), R10
 	SUBQ         dst+0(FP), R10
 
-plane119:
+plane175:
 	MOVQ 24(SP), AX
 
-row120:
+row176:
 	MOVQ 16(SP), R11
 	SUBQ $0x08, R11
-	JLT  tail122
+	JLT  tail178
 
-loop121:
+loop177:
 	VMULPD  (CX)(DX*1), Y0, Y7
 	VMULPD  32(CX)(DX*1), Y0, Y8
 	VMULPD  (CX)(BX*1), Y1, Y9
@@ -1861,13 +2613,13 @@ loop121:
 	VMOVUPD Y8, 32(CX)
 	ADDQ    $0x40, CX
 	SUBQ    $0x08, R11
-	JGE     loop121
+	JGE     loop177
 	TESTQ   $0x00000007, R11
-	JZ      done123
+	JZ      done179
 
-tail122:
+tail178:
 	TESTQ   $0x00000004, R11
-	JZ      tail124
+	JZ      tail180
 	VMULPD  (CX)(DX*1), Y0, Y7
 	VMULPD  (CX)(BX*1), Y1, Y8
 	VADDPD  Y8, Y7, Y7
@@ -1884,9 +2636,9 @@ tail122:
 	VMOVUPD Y7, (CX)
 	ADDQ    $0x20, CX
 
-tail124:
+tail180:
 	TESTQ   $0x00000002, R11
-	JZ      tail125
+	JZ      tail181
 	VMULPD  (CX)(DX*1), X0, X7
 	VMULPD  (CX)(BX*1), X1, X8
 	VADDPD  X8, X7, X7
@@ -1903,9 +2655,9 @@ tail124:
 	VMOVUPD X7, (CX)
 	ADDQ    $0x10, CX
 
-tail125:
+tail181:
 	TESTQ  $0x00000001, R11
-	JZ     done123
+	JZ     done179
 	VMOVSD (CX)(DX*1), X7
 	VMULSD X0, X7, X7
 	VMOVSD (CX)(BX*1), X8
@@ -1929,23 +2681,23 @@ tail125:
 	VMOVSD X7, (CX)
 	ADDQ   $0x08, CX
 
-done123:
+done179:
 	ADDQ (SP), CX
 	DECQ AX
-	JNZ  row120
+	JNZ  row176
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane119
+	JNZ  plane175
 	VZEROUPPER
 	RET
 
-above70:
+above126:
 	CMPQ terms_len+24(FP), $0x0a
-	JGT  above126
+	JGT  above182
 	CMPQ terms_len+24(FP), $0x09
-	JGT  above127
+	JGT  above183
 	CMPQ terms_len+24(FP), $0x08
-	JGT  above128
+	JGT  above184
 
 	// 8 terms
 	MOVQ         terms_base+16(FP), AX
@@ -1990,15 +2742,15 @@ above70:
 	ADDQ         280(AX), R11
 	SUBQ         dst+0(FP), R11
 
-plane129:
+plane185:
 	MOVQ 24(SP), AX
 
-row130:
+row186:
 	MOVQ 16(SP), R12
 	SUBQ $0x08, R12
-	JLT  tail132
+	JLT  tail188
 
-loop131:
+loop187:
 	VMULPD  (CX)(DX*1), Y0, Y8
 	VMULPD  32(CX)(DX*1), Y0, Y9
 	VMULPD  (CX)(BX*1), Y1, Y10
@@ -2033,13 +2785,13 @@ loop131:
 	VMOVUPD Y9, 32(CX)
 	ADDQ    $0x40, CX
 	SUBQ    $0x08, R12
-	JGE     loop131
+	JGE     loop187
 	TESTQ   $0x00000007, R12
-	JZ      done133
+	JZ      done189
 
-tail132:
+tail188:
 	TESTQ   $0x00000004, R12
-	JZ      tail134
+	JZ      tail190
 	VMULPD  (CX)(DX*1), Y0, Y8
 	VMULPD  (CX)(BX*1), Y1, Y9
 	VADDPD  Y9, Y8, Y8
@@ -2058,9 +2810,9 @@ tail132:
 	VMOVUPD Y8, (CX)
 	ADDQ    $0x20, CX
 
-tail134:
+tail190:
 	TESTQ   $0x00000002, R12
-	JZ      tail135
+	JZ      tail191
 	VMULPD  (CX)(DX*1), X0, X8
 	VMULPD  (CX)(BX*1), X1, X9
 	VADDPD  X9, X8, X8
@@ -2079,9 +2831,9 @@ tail134:
 	VMOVUPD X8, (CX)
 	ADDQ    $0x10, CX
 
-tail135:
+tail191:
 	TESTQ  $0x00000001, R12
-	JZ     done133
+	JZ     done189
 	VMOVSD (CX)(DX*1), X8
 	VMULSD X0, X8, X8
 	VMOVSD (CX)(BX*1), X9
@@ -2108,17 +2860,17 @@ tail135:
 	VMOVSD X8, (CX)
 	ADDQ   $0x08, CX
 
-done133:
+done189:
 	ADDQ (SP), CX
 	DECQ AX
-	JNZ  row130
+	JNZ  row186
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane129
+	JNZ  plane185
 	VZEROUPPER
 	RET
 
-above128:
+above184:
 	// 9 terms
 	MOVQ         terms_base+16(FP), AX
 	VBROADCASTSD 32(AX), Y0
@@ -2167,15 +2919,15 @@ above128:
 	ADDQ         320(AX), R12
 	SUBQ         dst+0(FP), R12
 
-plane136:
+plane192:
 	MOVQ 24(SP), AX
 
-row137:
+row193:
 	MOVQ 16(SP), R13
 	SUBQ $0x08, R13
-	JLT  tail139
+	JLT  tail195
 
-loop138:
+loop194:
 	VMULPD  (CX)(DX*1), Y0, Y9
 	VMULPD  32(CX)(DX*1), Y0, Y10
 	VMULPD  (CX)(BX*1), Y1, Y11
@@ -2214,13 +2966,13 @@ loop138:
 	VMOVUPD Y10, 32(CX)
 	ADDQ    $0x40, CX
 	SUBQ    $0x08, R13
-	JGE     loop138
+	JGE     loop194
 	TESTQ   $0x00000007, R13
-	JZ      done140
+	JZ      done196
 
-tail139:
+tail195:
 	TESTQ   $0x00000004, R13
-	JZ      tail141
+	JZ      tail197
 	VMULPD  (CX)(DX*1), Y0, Y9
 	VMULPD  (CX)(BX*1), Y1, Y10
 	VADDPD  Y10, Y9, Y9
@@ -2241,9 +2993,9 @@ tail139:
 	VMOVUPD Y9, (CX)
 	ADDQ    $0x20, CX
 
-tail141:
+tail197:
 	TESTQ   $0x00000002, R13
-	JZ      tail142
+	JZ      tail198
 	VMULPD  (CX)(DX*1), X0, X9
 	VMULPD  (CX)(BX*1), X1, X10
 	VADDPD  X10, X9, X9
@@ -2264,9 +3016,9 @@ tail141:
 	VMOVUPD X9, (CX)
 	ADDQ    $0x10, CX
 
-tail142:
+tail198:
 	TESTQ  $0x00000001, R13
-	JZ     done140
+	JZ     done196
 	VMOVSD (CX)(DX*1), X9
 	VMULSD X0, X9, X9
 	VMOVSD (CX)(BX*1), X10
@@ -2296,17 +3048,17 @@ tail142:
 	VMOVSD X9, (CX)
 	ADDQ   $0x08, CX
 
-done140:
+done196:
 	ADDQ (SP), CX
 	DECQ AX
-	JNZ  row137
+	JNZ  row193
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane136
+	JNZ  plane192
 	VZEROUPPER
 	RET
 
-above127:
+above183:
 	// 10 terms
 	MOVQ         terms_base+16(FP), AX
 	VBROADCASTSD 32(AX), Y0
@@ -2360,15 +3112,15 @@ above127:
 	ADDQ         360(AX), R13
 	SUBQ         dst+0(FP), R13
 
-plane143:
+plane199:
 	MOVQ 24(SP), AX
 
-row144:
+row200:
 	MOVQ 16(SP), R14
 	SUBQ $0x08, R14
-	JLT  tail146
+	JLT  tail202
 
-loop145:
+loop201:
 	VMULPD  (CX)(DX*1), Y0, Y10
 	VMULPD  32(CX)(DX*1), Y0, Y11
 	VMULPD  (CX)(BX*1), Y1, Y12
@@ -2411,13 +3163,13 @@ loop145:
 	VMOVUPD Y11, 32(CX)
 	ADDQ    $0x40, CX
 	SUBQ    $0x08, R14
-	JGE     loop145
+	JGE     loop201
 	TESTQ   $0x00000007, R14
-	JZ      done147
+	JZ      done203
 
-tail146:
+tail202:
 	TESTQ   $0x00000004, R14
-	JZ      tail148
+	JZ      tail204
 	VMULPD  (CX)(DX*1), Y0, Y10
 	VMULPD  (CX)(BX*1), Y1, Y11
 	VADDPD  Y11, Y10, Y10
@@ -2440,9 +3192,9 @@ tail146:
 	VMOVUPD Y10, (CX)
 	ADDQ    $0x20, CX
 
-tail148:
+tail204:
 	TESTQ   $0x00000002, R14
-	JZ      tail149
+	JZ      tail205
 	VMULPD  (CX)(DX*1), X0, X10
 	VMULPD  (CX)(BX*1), X1, X11
 	VADDPD  X11, X10, X10
@@ -2465,9 +3217,9 @@ tail148:
 	VMOVUPD X10, (CX)
 	ADDQ    $0x10, CX
 
-tail149:
+tail205:
 	TESTQ  $0x00000001, R14
-	JZ     done147
+	JZ     done203
 	VMOVSD (CX)(DX*1), X10
 	VMULSD X0, X10, X10
 	VMOVSD (CX)(BX*1), X11
@@ -2500,21 +3252,21 @@ tail149:
 	VMOVSD X10, (CX)
 	ADDQ   $0x08, CX
 
-done147:
+done203:
 	ADDQ (SP), CX
 	DECQ AX
-	JNZ  row144
+	JNZ  row200
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane143
+	JNZ  plane199
 	VZEROUPPER
 	RET
 
-above126:
+above182:
 	CMPQ terms_len+24(FP), $0x0c
-	JGT  above150
+	JGT  above206
 	CMPQ terms_len+24(FP), $0x0b
-	JGT  above151
+	JGT  above207
 
 	// 11 terms
 	MOVQ         terms_base+16(FP), AX
@@ -2574,15 +3326,15 @@ above126:
 	ADDQ         400(AX), R14
 	SUBQ         dst+0(FP), R14
 
-plane152:
+plane208:
 	MOVQ 24(SP), AX
 
-row153:
+row209:
 	MOVQ 16(SP), R15
 	SUBQ $0x08, R15
-	JLT  tail155
+	JLT  tail211
 
-loop154:
+loop210:
 	VMULPD  (CX)(DX*1), Y0, Y11
 	VMULPD  32(CX)(DX*1), Y0, Y12
 	VMULPD  (CX)(BX*1), Y1, Y13
@@ -2629,13 +3381,13 @@ loop154:
 	VMOVUPD Y12, 32(CX)
 	ADDQ    $0x40, CX
 	SUBQ    $0x08, R15
-	JGE     loop154
+	JGE     loop210
 	TESTQ   $0x00000007, R15
-	JZ      done156
+	JZ      done212
 
-tail155:
+tail211:
 	TESTQ   $0x00000004, R15
-	JZ      tail157
+	JZ      tail213
 	VMULPD  (CX)(DX*1), Y0, Y11
 	VMULPD  (CX)(BX*1), Y1, Y12
 	VADDPD  Y12, Y11, Y11
@@ -2660,9 +3412,9 @@ tail155:
 	VMOVUPD Y11, (CX)
 	ADDQ    $0x20, CX
 
-tail157:
+tail213:
 	TESTQ   $0x00000002, R15
-	JZ      tail158
+	JZ      tail214
 	VMULPD  (CX)(DX*1), X0, X11
 	VMULPD  (CX)(BX*1), X1, X12
 	VADDPD  X12, X11, X11
@@ -2687,9 +3439,9 @@ tail157:
 	VMOVUPD X11, (CX)
 	ADDQ    $0x10, CX
 
-tail158:
+tail214:
 	TESTQ  $0x00000001, R15
-	JZ     done156
+	JZ     done212
 	VMOVSD (CX)(DX*1), X11
 	VMULSD X0, X11, X11
 	VMOVSD (CX)(BX*1), X12
@@ -2725,17 +3477,17 @@ tail158:
 	VMOVSD X11, (CX)
 	ADDQ   $0x08, CX
 
-done156:
+done212:
 	ADDQ (SP), CX
 	DECQ AX
-	JNZ  row153
+	JNZ  row209
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane152
+	JNZ  plane208
 	VZEROUPPER
 	RET
 
-above151:
+above207:
 	// 12 terms
 	MOVQ         terms_base+16(FP), AX
 	VBROADCASTSD 32(AX), Y0
@@ -2799,16 +3551,16 @@ above151:
 	ADDQ         440(AX), R15
 	SUBQ         dst+0(FP), R15
 
-plane159:
+plane215:
 	MOVQ 24(SP), AX
 	MOVQ AX, 40(SP)
 
-row160:
+row216:
 	MOVQ 16(SP), AX
 	SUBQ $0x08, AX
-	JLT  tail162
+	JLT  tail218
 
-loop161:
+loop217:
 	VMULPD  (CX)(DX*1), Y0, Y12
 	VMULPD  32(CX)(DX*1), Y0, Y13
 	VMULPD  (CX)(BX*1), Y1, Y14
@@ -2859,13 +3611,13 @@ loop161:
 	VMOVUPD Y13, 32(CX)
 	ADDQ    $0x40, CX
 	SUBQ    $0x08, AX
-	JGE     loop161
+	JGE     loop217
 	TESTQ   $0x00000007, AX
-	JZ      done163
+	JZ      done219
 
-tail162:
+tail218:
 	TESTQ   $0x00000004, AX
-	JZ      tail164
+	JZ      tail220
 	VMULPD  (CX)(DX*1), Y0, Y12
 	VMULPD  (CX)(BX*1), Y1, Y13
 	VADDPD  Y13, Y12, Y12
@@ -2892,9 +3644,9 @@ tail162:
 	VMOVUPD Y12, (CX)
 	ADDQ    $0x20, CX
 
-tail164:
+tail220:
 	TESTQ   $0x00000002, AX
-	JZ      tail165
+	JZ      tail221
 	VMULPD  (CX)(DX*1), X0, X12
 	VMULPD  (CX)(BX*1), X1, X13
 	VADDPD  X13, X12, X12
@@ -2921,9 +3673,9 @@ tail164:
 	VMOVUPD X12, (CX)
 	ADDQ    $0x10, CX
 
-tail165:
+tail221:
 	TESTQ  $0x00000001, AX
-	JZ     done163
+	JZ     done219
 	VMOVSD (CX)(DX*1), X12
 	VMULSD X0, X12, X12
 	VMOVSD (CX)(BX*1), X13
@@ -2962,17 +3714,17 @@ tail165:
 	VMOVSD X12, (CX)
 	ADDQ   $0x08, CX
 
-done163:
+done219:
 	ADDQ (SP), CX
 	DECQ 40(SP)
-	JNZ  row160
+	JNZ  row216
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane159
+	JNZ  plane215
 	VZEROUPPER
 	RET
 
-above150:
+above206:
 	// 13 terms
 	MOVQ         terms_base+16(FP), AX
 	VBROADCASTSD 32(AX), Y0
@@ -3041,16 +3793,16 @@ above150:
 	ADDQ         480(AX), BP
 	SUBQ         dst+0(FP), BP
 
-plane166:
+plane222:
 	MOVQ 24(SP), AX
 	MOVQ AX, 48(SP)
 
-row167:
+row223:
 	MOVQ 16(SP), AX
 	SUBQ $0x08, AX
-	JLT  tail169
+	JLT  tail225
 
-loop168:
+loop224:
 	VMULPD  (CX)(DX*1), Y0, Y13
 	VMULPD  32(CX)(DX*1), Y0, Y14
 	VMULPD  (CX)(BX*1), Y1, Y15
@@ -3105,13 +3857,13 @@ loop168:
 	VMOVUPD Y14, 32(CX)
 	ADDQ    $0x40, CX
 	SUBQ    $0x08, AX
-	JGE     loop168
+	JGE     loop224
 	TESTQ   $0x00000007, AX
-	JZ      done170
+	JZ      done226
 
-tail169:
+tail225:
 	TESTQ   $0x00000004, AX
-	JZ      tail171
+	JZ      tail227
 	VMULPD  (CX)(DX*1), Y0, Y13
 	VMULPD  (CX)(BX*1), Y1, Y14
 	VADDPD  Y14, Y13, Y13
@@ -3140,9 +3892,9 @@ tail169:
 	VMOVUPD Y13, (CX)
 	ADDQ    $0x20, CX
 
-tail171:
+tail227:
 	TESTQ   $0x00000002, AX
-	JZ      tail172
+	JZ      tail228
 	VMULPD  (CX)(DX*1), X0, X13
 	VMULPD  (CX)(BX*1), X1, X14
 	VADDPD  X14, X13, X13
@@ -3171,9 +3923,9 @@ tail171:
 	VMOVUPD X13, (CX)
 	ADDQ    $0x10, CX
 
-tail172:
+tail228:
 	TESTQ  $0x00000001, AX
-	JZ     done170
+	JZ     done226
 	VMOVSD (CX)(DX*1), X13
 	VMULSD X0, X13, X13
 	VMOVSD (CX)(BX*1), X14
@@ -3215,13 +3967,13 @@ tail172:
 	VMOVSD X13, (CX)
 	ADDQ   $0x08, CX
 
-done170:
+done226:
 	ADDQ (SP), CX
 	DECQ 48(SP)
-	JNZ  row167
+	JNZ  row223
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane166
+	JNZ  plane222
 	VZEROUPPER
 	RET
 
@@ -3229,7 +3981,7 @@ done170:
 // Requires: AVX, AVX2
 TEXT ·restrictAVX2(SB), $112-40
 	CMPQ         dim+32(FP), $0x02
-	JGT          above173
+	JGT          above229
 	MOVQ         cs+8(FP), AX
 	MOVQ         coarse+0(FP), CX
 	MOVQ         (AX), DX
@@ -3277,15 +4029,15 @@ TEXT ·restrictAVX2(SB), $112-40
 	MOVQ         24(AX), AX
 	MOVQ         AX, 48(SP)
 
-plane174:
+plane230:
 	MOVQ 40(SP), AX
 
-row175:
+row231:
 	MOVQ 32(SP), SI
 	SUBQ $0x04, SI
-	JLT  tail177
+	JLT  tail233
 
-loop176:
+loop232:
 	VMOVUPD (BX), Y1
 	VADDPD  (BX)(DX*1), Y1, Y1
 	VMOVUPD 32(BX), Y2
@@ -3297,13 +4049,13 @@ loop176:
 	ADDQ    $0x20, CX
 	ADDQ    $0x40, BX
 	SUBQ    $0x04, SI
-	JGE     loop176
+	JGE     loop232
 	TESTQ   $0x00000003, SI
-	JZ      done178
+	JZ      done234
 
-tail177:
+tail233:
 	TESTQ   $0x00000002, SI
-	JZ      tail179
+	JZ      tail235
 	VMOVUPD (BX), X1
 	VADDPD  (BX)(DX*1), X1, X1
 	VMOVUPD 16(BX), X2
@@ -3314,9 +4066,9 @@ tail177:
 	ADDQ    $0x10, CX
 	ADDQ    $0x20, BX
 
-tail179:
+tail235:
 	TESTQ   $0x00000001, SI
-	JZ      done178
+	JZ      done234
 	VMOVUPD (BX), X1
 	VADDPD  (BX)(DX*1), X1, X1
 	VHADDPD X1, X1, X1
@@ -3325,19 +4077,19 @@ tail179:
 	ADDQ    $0x08, CX
 	ADDQ    $0x10, BX
 
-done178:
+done234:
 	ADDQ (SP), CX
 	ADDQ 16(SP), BX
 	DECQ AX
-	JNZ  row175
+	JNZ  row231
 	ADDQ 8(SP), CX
 	ADDQ 24(SP), BX
 	DECQ 48(SP)
-	JNZ  plane174
+	JNZ  plane230
 	VZEROUPPER
 	RET
 
-above173:
+above229:
 	MOVQ         cs+8(FP), AX
 	MOVQ         coarse+0(FP), CX
 	MOVQ         (AX), DX
@@ -3390,15 +4142,15 @@ above173:
 	MOVQ         24(AX), AX
 	MOVQ         AX, 104(SP)
 
-plane180:
+plane236:
 	MOVQ 96(SP), AX
 
-row181:
+row237:
 	MOVQ 88(SP), R8
 	SUBQ $0x04, R8
-	JLT  tail183
+	JLT  tail239
 
-loop182:
+loop238:
 	VMOVUPD (BX), Y1
 	VADDPD  (BX)(SI*1), Y1, Y1
 	VMOVUPD (BX)(DX*1), Y2
@@ -3416,13 +4168,13 @@ loop182:
 	ADDQ    $0x20, CX
 	ADDQ    $0x40, BX
 	SUBQ    $0x04, R8
-	JGE     loop182
+	JGE     loop238
 	TESTQ   $0x00000003, R8
-	JZ      done184
+	JZ      done240
 
-tail183:
+tail239:
 	TESTQ   $0x00000002, R8
-	JZ      tail185
+	JZ      tail241
 	VMOVUPD (BX), X1
 	VADDPD  (BX)(SI*1), X1, X1
 	VMOVUPD (BX)(DX*1), X2
@@ -3439,9 +4191,9 @@ tail183:
 	ADDQ    $0x10, CX
 	ADDQ    $0x20, BX
 
-tail185:
+tail241:
 	TESTQ   $0x00000001, R8
-	JZ      done184
+	JZ      done240
 	VMOVUPD (BX), X1
 	VADDPD  (BX)(SI*1), X1, X1
 	VMOVUPD (BX)(DX*1), X2
@@ -3453,15 +4205,15 @@ tail185:
 	ADDQ    $0x08, CX
 	ADDQ    $0x10, BX
 
-done184:
+done240:
 	ADDQ 56(SP), CX
 	ADDQ 72(SP), BX
 	DECQ AX
-	JNZ  row181
+	JNZ  row237
 	ADDQ 64(SP), CX
 	ADDQ 80(SP), BX
 	DECQ 104(SP)
-	JNZ  plane180
+	JNZ  plane236
 	VZEROUPPER
 	RET
 
@@ -3469,7 +4221,7 @@ done184:
 // Requires: AVX, AVX2
 TEXT ·prolongAVX2(SB), $112-40
 	CMPQ         dim+32(FP), $0x02
-	JGT          above186
+	JGT          above242
 	MOVQ         cs+24(FP), AX
 	MOVQ         coarse+16(FP), CX
 	MOVQ         (AX), DX
@@ -3521,15 +4273,15 @@ TEXT ·prolongAVX2(SB), $112-40
 	MOVQ         AX, SI
 	NEGQ         SI
 
-plane187:
+plane243:
 	MOVQ 40(SP), DI
 
-row188:
+row244:
 	MOVQ 32(SP), R8
 	SUBQ $0x04, R8
-	JLT  tail190
+	JLT  tail246
 
-loop189:
+loop245:
 	VMOVUPD   (CX), Y1
 	VPERMPD   $0xd8, Y1, Y1
 	VMOVUPD   8(CX), Y2
@@ -3561,13 +4313,13 @@ loop189:
 	ADDQ      $0x20, CX
 	ADDQ      $0x40, BX
 	SUBQ      $0x04, R8
-	JGE       loop189
+	JGE       loop245
 	TESTQ     $0x00000003, R8
-	JZ        done191
+	JZ        done247
 
-tail190:
+tail246:
 	TESTQ     $0x00000002, R8
-	JZ        tail192
+	JZ        tail248
 	VMOVUPD   (CX), X1
 	VMOVUPD   8(CX), X2
 	VSUBPD    -8(CX), X2, X2
@@ -3596,9 +4348,9 @@ tail190:
 	ADDQ      $0x10, CX
 	ADDQ      $0x20, BX
 
-tail192:
+tail248:
 	TESTQ     $0x00000001, R8
-	JZ        done191
+	JZ        done247
 	VMOVSD    (CX), X1
 	VMOVSD    8(CX), X2
 	VSUBSD    -8(CX), X2, X2
@@ -3619,19 +4371,19 @@ tail192:
 	ADDQ      $0x08, CX
 	ADDQ      $0x10, BX
 
-done191:
+done247:
 	ADDQ (SP), CX
 	ADDQ 16(SP), BX
 	DECQ DI
-	JNZ  row188
+	JNZ  row244
 	ADDQ 8(SP), CX
 	ADDQ 24(SP), BX
 	DECQ 48(SP)
-	JNZ  plane187
+	JNZ  plane243
 	VZEROUPPER
 	RET
 
-above186:
+above242:
 	MOVQ         cs+24(FP), AX
 	MOVQ         coarse+16(FP), CX
 	MOVQ         (AX), DX
@@ -3692,15 +4444,15 @@ above186:
 	MOVQ         AX, R10
 	NEGQ         R10
 
-plane193:
+plane249:
 	MOVQ 96(SP), R11
 
-row194:
+row250:
 	MOVQ 88(SP), R12
 	SUBQ $0x04, R12
-	JLT  tail196
+	JLT  tail252
 
-loop195:
+loop251:
 	VMOVUPD   (CX), Y1
 	VPERMPD   $0xd8, Y1, Y1
 	VMOVUPD   8(CX), Y2
@@ -3754,13 +4506,13 @@ loop195:
 	ADDQ      $0x20, CX
 	ADDQ      $0x40, BX
 	SUBQ      $0x04, R12
-	JGE       loop195
+	JGE       loop251
 	TESTQ     $0x00000003, R12
-	JZ        done197
+	JZ        done253
 
-tail196:
+tail252:
 	TESTQ     $0x00000002, R12
-	JZ        tail198
+	JZ        tail254
 	VMOVUPD   (CX), X1
 	VMOVUPD   8(CX), X2
 	VSUBPD    -8(CX), X2, X2
@@ -3810,9 +4562,9 @@ tail196:
 	ADDQ      $0x10, CX
 	ADDQ      $0x20, BX
 
-tail198:
+tail254:
 	TESTQ     $0x00000001, R12
-	JZ        done197
+	JZ        done253
 	VMOVSD    (CX), X1
 	VMOVSD    8(CX), X2
 	VSUBSD    -8(CX), X2, X2
@@ -3845,15 +4597,15 @@ tail198:
 	ADDQ      $0x08, CX
 	ADDQ      $0x10, BX
 
-done197:
+done253:
 	ADDQ 56(SP), CX
 	ADDQ 72(SP), BX
 	DECQ R11
-	JNZ  row194
+	JNZ  row250
 	ADDQ 64(SP), CX
 	ADDQ 80(SP), BX
 	DECQ 104(SP)
-	JNZ  plane193
+	JNZ  plane249
 	VZEROUPPER
 	RET
 
@@ -3901,14 +4653,14 @@ TEXT ·copyAVX2(SB), $56-32
 	MOVQ  24(AX), AX
 	MOVQ  AX, 48(SP)
 	CMPQ  32(SP), $0x02
-	JGT   above199
+	JGT   above255
 	CMPQ  32(SP), $0x01
-	JGT   above200
+	JGT   above256
 
-plane201:
+plane257:
 	MOVQ 40(SP), AX
 
-row202:
+row258:
 	VMOVSD (BX), X0
 	VMOVSD X0, (CX)
 	ADDQ   $0x08, CX
@@ -3916,19 +4668,19 @@ row202:
 	ADDQ   (SP), CX
 	ADDQ   16(SP), BX
 	DECQ   AX
-	JNZ    row202
+	JNZ    row258
 	ADDQ   8(SP), CX
 	ADDQ   24(SP), BX
 	DECQ   48(SP)
-	JNZ    plane201
+	JNZ    plane257
 	VZEROUPPER
 	RET
 
-above200:
-plane203:
+above256:
+plane259:
 	MOVQ 40(SP), AX
 
-row204:
+row260:
 	VMOVUPD (BX), X0
 	VMOVUPD X0, (CX)
 	ADDQ    $0x10, CX
@@ -3936,24 +4688,24 @@ row204:
 	ADDQ    (SP), CX
 	ADDQ    16(SP), BX
 	DECQ    AX
-	JNZ     row204
+	JNZ     row260
 	ADDQ    8(SP), CX
 	ADDQ    24(SP), BX
 	DECQ    48(SP)
-	JNZ     plane203
+	JNZ     plane259
 	VZEROUPPER
 	RET
 
-above199:
-plane205:
+above255:
+plane261:
 	MOVQ 40(SP), AX
 
-row206:
+row262:
 	MOVQ 32(SP), DX
 	SUBQ $0x08, DX
-	JLT  tail208
+	JLT  tail264
 
-loop207:
+loop263:
 	VMOVUPD (BX), Y0
 	VMOVUPD 32(BX), Y1
 	VMOVUPD Y0, (CX)
@@ -3961,43 +4713,43 @@ loop207:
 	ADDQ    $0x40, CX
 	ADDQ    $0x40, BX
 	SUBQ    $0x08, DX
-	JGE     loop207
+	JGE     loop263
 	TESTQ   $0x00000007, DX
-	JZ      done209
+	JZ      done265
 
-tail208:
+tail264:
 	TESTQ   $0x00000004, DX
-	JZ      tail210
+	JZ      tail266
 	VMOVUPD (BX), Y0
 	VMOVUPD Y0, (CX)
 	ADDQ    $0x20, CX
 	ADDQ    $0x20, BX
 
-tail210:
+tail266:
 	TESTQ   $0x00000002, DX
-	JZ      tail211
+	JZ      tail267
 	VMOVUPD (BX), X0
 	VMOVUPD X0, (CX)
 	ADDQ    $0x10, CX
 	ADDQ    $0x10, BX
 
-tail211:
+tail267:
 	TESTQ  $0x00000001, DX
-	JZ     done209
+	JZ     done265
 	VMOVSD (BX), X0
 	VMOVSD X0, (CX)
 	ADDQ   $0x08, CX
 	ADDQ   $0x08, BX
 
-done209:
+done265:
 	ADDQ (SP), CX
 	ADDQ 16(SP), BX
 	DECQ AX
-	JNZ  row206
+	JNZ  row262
 	ADDQ 8(SP), CX
 	ADDQ 24(SP), BX
 	DECQ 48(SP)
-	JNZ  plane205
+	JNZ  plane261
 	VZEROUPPER
 	RET
 
@@ -4045,14 +4797,14 @@ TEXT ·addAVX2(SB), $56-32
 	MOVQ  24(AX), AX
 	MOVQ  AX, 48(SP)
 	CMPQ  32(SP), $0x02
-	JGT   above212
+	JGT   above268
 	CMPQ  32(SP), $0x01
-	JGT   above213
+	JGT   above269
 
-plane214:
+plane270:
 	MOVQ 40(SP), AX
 
-row215:
+row271:
 	VMOVSD (BX), X0
 	VADDSD (CX), X0, X0
 	VMOVSD X0, (CX)
@@ -4061,19 +4813,19 @@ row215:
 	ADDQ   (SP), CX
 	ADDQ   16(SP), BX
 	DECQ   AX
-	JNZ    row215
+	JNZ    row271
 	ADDQ   8(SP), CX
 	ADDQ   24(SP), BX
 	DECQ   48(SP)
-	JNZ    plane214
+	JNZ    plane270
 	VZEROUPPER
 	RET
 
-above213:
-plane216:
+above269:
+plane272:
 	MOVQ 40(SP), AX
 
-row217:
+row273:
 	VMOVUPD (BX), X0
 	VADDPD  (CX), X0, X0
 	VMOVUPD X0, (CX)
@@ -4082,24 +4834,24 @@ row217:
 	ADDQ    (SP), CX
 	ADDQ    16(SP), BX
 	DECQ    AX
-	JNZ     row217
+	JNZ     row273
 	ADDQ    8(SP), CX
 	ADDQ    24(SP), BX
 	DECQ    48(SP)
-	JNZ     plane216
+	JNZ     plane272
 	VZEROUPPER
 	RET
 
-above212:
-plane218:
+above268:
+plane274:
 	MOVQ 40(SP), AX
 
-row219:
+row275:
 	MOVQ 32(SP), DX
 	SUBQ $0x08, DX
-	JLT  tail221
+	JLT  tail277
 
-loop220:
+loop276:
 	VMOVUPD (BX), Y0
 	VADDPD  (CX), Y0, Y0
 	VMOVUPD 32(BX), Y1
@@ -4109,46 +4861,46 @@ loop220:
 	ADDQ    $0x40, CX
 	ADDQ    $0x40, BX
 	SUBQ    $0x08, DX
-	JGE     loop220
+	JGE     loop276
 	TESTQ   $0x00000007, DX
-	JZ      done222
+	JZ      done278
 
-tail221:
+tail277:
 	TESTQ   $0x00000004, DX
-	JZ      tail223
+	JZ      tail279
 	VMOVUPD (BX), Y0
 	VADDPD  (CX), Y0, Y0
 	VMOVUPD Y0, (CX)
 	ADDQ    $0x20, CX
 	ADDQ    $0x20, BX
 
-tail223:
+tail279:
 	TESTQ   $0x00000002, DX
-	JZ      tail224
+	JZ      tail280
 	VMOVUPD (BX), X0
 	VADDPD  (CX), X0, X0
 	VMOVUPD X0, (CX)
 	ADDQ    $0x10, CX
 	ADDQ    $0x10, BX
 
-tail224:
+tail280:
 	TESTQ  $0x00000001, DX
-	JZ     done222
+	JZ     done278
 	VMOVSD (BX), X0
 	VADDSD (CX), X0, X0
 	VMOVSD X0, (CX)
 	ADDQ   $0x08, CX
 	ADDQ   $0x08, BX
 
-done222:
+done278:
 	ADDQ (SP), CX
 	ADDQ 16(SP), BX
 	DECQ AX
-	JNZ  row219
+	JNZ  row275
 	ADDQ 8(SP), CX
 	ADDQ 24(SP), BX
 	DECQ 48(SP)
-	JNZ  plane218
+	JNZ  plane274
 	VZEROUPPER
 	RET
 
@@ -4186,15 +4938,15 @@ TEXT ·maxAbsAVX2(SB), $40-24
 	MOVQ         24(AX), AX
 	MOVQ         AX, 32(SP)
 
-plane225:
+plane281:
 	MOVQ 24(SP), AX
 
-row226:
+row282:
 	MOVQ 16(SP), DX
 	SUBQ $0x08, DX
-	JLT  tail228
+	JLT  tail284
 
-loop227:
+loop283:
 	VMOVUPD (CX), Y5
 	VCMPPD  $0x03, Y5, Y2, Y2
 	VANDPD  Y0, Y5, Y5
@@ -4205,44 +4957,44 @@ loop227:
 	VMAXPD  Y5, Y3, Y3
 	ADDQ    $0x40, CX
 	SUBQ    $0x08, DX
-	JGE     loop227
+	JGE     loop283
 	TESTQ   $0x00000007, DX
-	JZ      done229
+	JZ      done285
 
-tail228:
+tail284:
 	TESTQ   $0x00000004, DX
-	JZ      tail230
+	JZ      tail286
 	VMOVUPD (CX), Y5
 	VCMPPD  $0x03, Y5, Y2, Y2
 	VANDPD  Y0, Y5, Y5
 	VMAXPD  Y5, Y1, Y1
 	ADDQ    $0x20, CX
 
-tail230:
+tail286:
 	TESTQ   $0x00000002, DX
-	JZ      tail231
+	JZ      tail287
 	VMOVUPD (CX), X6
 	VCMPPD  $0x03, Y6, Y2, Y2
 	VANDPD  Y0, Y6, Y5
 	VMAXPD  Y5, Y1, Y1
 	ADDQ    $0x10, CX
 
-tail231:
+tail287:
 	TESTQ  $0x00000001, DX
-	JZ     done229
+	JZ     done285
 	VMOVSD (CX), X6
 	VCMPPD $0x03, Y6, Y2, Y2
 	VANDPD Y0, Y6, Y5
 	VMAXPD Y5, Y1, Y1
 	ADDQ   $0x08, CX
 
-done229:
+done285:
 	ADDQ         (SP), CX
 	DECQ         AX
-	JNZ          row226
+	JNZ          row282
 	ADDQ         8(SP), CX
 	DECQ         32(SP)
-	JNZ          plane225
+	JNZ          plane281
 	VCMPPD       $0x03, Y3, Y2, Y2
 	VANDPD       Y0, Y3, Y3
 	VMAXPD       Y3, Y1, Y1
@@ -4294,57 +5046,57 @@ TEXT ·sumAVX2(SB), $40-32
 	MOVQ         24(AX), AX
 	MOVQ         AX, 32(SP)
 	CMPQ         of+16(FP), $0x01
-	JGT          above232
+	JGT          above288
 	CMPQ         of+16(FP), $0x00
-	JGT          above233
+	JGT          above289
 
-plane234:
+plane290:
 	MOVQ 24(SP), AX
 
-row235:
+row291:
 	MOVQ 16(SP), DX
 	SUBQ $0x08, DX
-	JLT  tail237
+	JLT  tail293
 
-loop236:
+loop292:
 	VMOVUPD (CX), Y0
 	VADDPD  Y0, Y1, Y1
 	VMOVUPD 32(CX), Y0
 	VADDPD  Y0, Y2, Y2
 	ADDQ    $0x40, CX
 	SUBQ    $0x08, DX
-	JGE     loop236
+	JGE     loop292
 	TESTQ   $0x00000007, DX
-	JZ      done238
+	JZ      done294
 
-tail237:
+tail293:
 	TESTQ   $0x00000004, DX
-	JZ      tail239
+	JZ      tail295
 	VMOVUPD (CX), Y0
 	VADDPD  Y0, Y1, Y1
 	ADDQ    $0x20, CX
 
-tail239:
+tail295:
 	TESTQ   $0x00000002, DX
-	JZ      tail240
+	JZ      tail296
 	VMOVUPD (CX), X3
 	VADDPD  Y3, Y1, Y1
 	ADDQ    $0x10, CX
 
-tail240:
+tail296:
 	TESTQ  $0x00000001, DX
-	JZ     done238
+	JZ     done294
 	VMOVSD (CX), X3
 	VADDPD Y3, Y1, Y1
 	ADDQ   $0x08, CX
 
-done238:
+done294:
 	ADDQ         (SP), CX
 	DECQ         AX
-	JNZ          row235
+	JNZ          row291
 	ADDQ         8(SP), CX
 	DECQ         32(SP)
-	JNZ          plane234
+	JNZ          plane290
 	VADDPD       Y2, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
@@ -4354,16 +5106,16 @@ done238:
 	VZEROUPPER
 	RET
 
-above233:
-plane241:
+above289:
+plane297:
 	MOVQ 24(SP), AX
 
-row242:
+row298:
 	MOVQ 16(SP), DX
 	SUBQ $0x08, DX
-	JLT  tail244
+	JLT  tail300
 
-loop243:
+loop299:
 	VMOVUPD (CX), Y3
 	VANDPD  Y0, Y3, Y3
 	VADDPD  Y3, Y1, Y1
@@ -4372,41 +5124,41 @@ loop243:
 	VADDPD  Y3, Y2, Y2
 	ADDQ    $0x40, CX
 	SUBQ    $0x08, DX
-	JGE     loop243
+	JGE     loop299
 	TESTQ   $0x00000007, DX
-	JZ      done245
+	JZ      done301
 
-tail244:
+tail300:
 	TESTQ   $0x00000004, DX
-	JZ      tail246
+	JZ      tail302
 	VMOVUPD (CX), Y3
 	VANDPD  Y0, Y3, Y3
 	VADDPD  Y3, Y1, Y1
 	ADDQ    $0x20, CX
 
-tail246:
+tail302:
 	TESTQ   $0x00000002, DX
-	JZ      tail247
+	JZ      tail303
 	VMOVUPD (CX), X4
 	VANDPD  Y0, Y4, Y4
 	VADDPD  Y4, Y1, Y1
 	ADDQ    $0x10, CX
 
-tail247:
+tail303:
 	TESTQ  $0x00000001, DX
-	JZ     done245
+	JZ     done301
 	VMOVSD (CX), X5
 	VANDPD Y0, Y5, Y5
 	VADDPD Y5, Y1, Y1
 	ADDQ   $0x08, CX
 
-done245:
+done301:
 	ADDQ         (SP), CX
 	DECQ         AX
-	JNZ          row242
+	JNZ          row298
 	ADDQ         8(SP), CX
 	DECQ         32(SP)
-	JNZ          plane241
+	JNZ          plane297
 	VADDPD       Y2, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
@@ -4416,16 +5168,16 @@ done245:
 	VZEROUPPER
 	RET
 
-above232:
-plane248:
+above288:
+plane304:
 	MOVQ 24(SP), AX
 
-row249:
+row305:
 	MOVQ 16(SP), DX
 	SUBQ $0x08, DX
-	JLT  tail251
+	JLT  tail307
 
-loop250:
+loop306:
 	VMOVUPD (CX), Y0
 	VMULPD  Y0, Y0, Y0
 	VADDPD  Y0, Y1, Y1
@@ -4434,41 +5186,41 @@ loop250:
 	VADDPD  Y0, Y2, Y2
 	ADDQ    $0x40, CX
 	SUBQ    $0x08, DX
-	JGE     loop250
+	JGE     loop306
 	TESTQ   $0x00000007, DX
-	JZ      done252
+	JZ      done308
 
-tail251:
+tail307:
 	TESTQ   $0x00000004, DX
-	JZ      tail253
+	JZ      tail309
 	VMOVUPD (CX), Y0
 	VMULPD  Y0, Y0, Y0
 	VADDPD  Y0, Y1, Y1
 	ADDQ    $0x20, CX
 
-tail253:
+tail309:
 	TESTQ   $0x00000002, DX
-	JZ      tail254
+	JZ      tail310
 	VMOVUPD (CX), X3
 	VMULPD  Y3, Y3, Y3
 	VADDPD  Y3, Y1, Y1
 	ADDQ    $0x10, CX
 
-tail254:
+tail310:
 	TESTQ  $0x00000001, DX
-	JZ     done252
+	JZ     done308
 	VMOVSD (CX), X4
 	VMULPD Y4, Y4, Y4
 	VADDPD Y4, Y1, Y1
 	ADDQ   $0x08, CX
 
-done252:
+done308:
 	ADDQ         (SP), CX
 	DECQ         AX
-	JNZ          row249
+	JNZ          row305
 	ADDQ         8(SP), CX
 	DECQ         32(SP)
-	JNZ          plane248
+	JNZ          plane304
 	VADDPD       Y2, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0

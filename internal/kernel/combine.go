@@ -4,6 +4,8 @@ package kernel
 const MaxTerms = 13
 
 // Term is an array, read at an offset and weighted.
+//
+// The generator of the assembly knows its layout.
 type Term struct {
 	X     []float64
 	Shift int

@@ -7,6 +7,7 @@ type Star struct {
 	Dim, Radius          int // Dim is 2 or 3; Radius is 1 or 2, and 1 ignores Far
 	B, Centre, Near, Far float64
 	Update               bool
+	SkipMax              bool // Apply returns 0, which saves it work
 }
 
 // Apply computes, for each cell of s,
@@ -32,12 +33,11 @@ func Apply(dst, x, b []float64, s *Span, k *Star) float64 {
 	return applyGeneric(dst, x, b, s, k)
 }
 
-// widestStride is at least 2 because the vector code reads that far along x at any radius.
 func (s *Span) widestStride(dim int) int {
 	if dim == 3 {
-		return max(2, s.Row, s.Plane)
+		return max(1, s.Row, s.Plane)
 	}
-	return max(2, s.Row)
+	return max(1, s.Row)
 }
 
 // The conversions around products, here and in the other portable kernels, forbid fused multiply-adds.
@@ -55,7 +55,9 @@ func applyGeneric(dst, x, b []float64, s *Span, star *Star) float64 {
 				if k.Radius == 2 {
 					t += float64(k.Far * ring(x, c, 2, s, k.Dim))
 				}
-				largest = largest.with(t)
+				if !k.SkipMax {
+					largest = largest.with(t)
+				}
 				if k.Update {
 					t += x[c]
 				}

@@ -57,7 +57,7 @@ var calls = map[string]func(r *trial) func() float64{
 		s := r.span(r.n)
 		x, b := r.array(s), r.array(s)
 		dst := [][]float64{r.array(s), b}[r.IntN(2)]
-		k := Star{r.dim, 1 + r.IntN(2), r.NormFloat64(), r.NormFloat64(), r.NormFloat64(), r.NormFloat64(), r.IntN(2) == 0}
+		k := Star{r.dim, 1 + r.IntN(2), r.NormFloat64(), r.NormFloat64(), r.NormFloat64(), r.NormFloat64(), r.IntN(2) == 0, r.IntN(3) == 0}
 		return func() float64 {
 			span, star := *s, k
 			return Apply(dst, x, b, &span, &star)

@@ -10,14 +10,14 @@ import (
 
 // star holds the registers of Apply.
 type star struct {
-	x            cursor
-	dst, b       operand.Mem
-	ofB, ofX     vector
-	ofRing       []vector // by distance, from 1
-	strides      []stride
-	update       bool
-	largest      largest
-	twoCellsBack vector // carried along a row
+	x               cursor
+	dst, b          operand.Mem
+	ofB, ofX        vector
+	ofRing          []vector // by distance, from 1
+	strides         []stride
+	update, skipMax bool
+	largest         largest
+	twoCellsBack    vector // carried along a row
 }
 
 func apply() {
@@ -30,17 +30,19 @@ func apply() {
 		ofRing:  []vector{broadcast(field("Near")), broadcast(field("Far"))},
 		largest: newLargest(),
 	}
-	loops, update, end := s.walk(1, x), build.GP64(), newLabel("end")
+	loops, end := s.walk(1, x), newLabel("end")
+	update, flags := build.GP64(), build.GP64()
 	build.MOVBQZX(field("Update"), update)
+	build.MOVBQZX(field("SkipMax"), flags)
+	build.LEAQ(operand.Mem{Base: update, Index: flags, Scale: 2}, flags)
 	specialize(field("Dim"), 2, 3, func(dim int) {
 		shared.strides = s.strides(dim)
 		specialize(field("Radius"), 1, 2, func(radius int) {
-			specialize(update, 0, 1, func(update int) {
-				build.Commentf("Dim %d, Radius %d, Update %v", dim, radius, update == 1)
+			specialize(flags, 0, 3, func(flags int) {
 				v := shared
-				v.ofRing, v.update, v.twoCellsBack = v.ofRing[:radius], update == 1, build.YMM()
-				loops.startRow = func() { full.move(x.here().Offset(-2*cellBytes), v.twoCellsBack) }
-				loops.body = v.emit
+				v.ofRing, v.update, v.skipMax, v.twoCellsBack = v.ofRing[:radius], flags&1 != 0, flags&2 != 0, build.YMM()
+				build.Commentf("Dim %d, Radius %d, Update %v, SkipMax %v", dim, radius, v.update, v.skipMax)
+				loops.startRow, loops.body = v.startRow, v.emit
 				loops.run()
 				build.JMP(end)
 			})
@@ -48,6 +50,12 @@ func apply() {
 	})
 	place(end)
 	leaveWith(shared.largest.result())
+}
+
+func (k star) startRow() {
+	if len(k.ofRing) == 2 {
+		full.move(k.x.here().Offset(-2*cellBytes), k.twoCellsBack)
+	}
 }
 
 func (k star) emit(w lanes, _ int) {
@@ -61,7 +69,9 @@ func (k star) emit(w lanes, _ int) {
 		}
 		t = w.add(t, w.scale(ring, weight))
 	}
-	k.largest.include(t)
+	if !k.skipMax {
+		k.largest.include(t)
+	}
 	if k.update {
 		t = w.add(t, centre)
 	}
@@ -71,22 +81,18 @@ func (k star) emit(w lanes, _ int) {
 // sumsAlongX returns x[-r] + x[+r] for each distance r.
 func (k star) sumsAlongX(w lanes, centre vector) (sums []vector) {
 	at := func(cells int) operand.Mem { return k.x.here().Offset(cells * cellBytes) }
-	if w < full {
+	if w < full || len(k.ofRing) == 1 {
 		for r := 1; r <= len(k.ofRing); r++ {
 			sums = append(sums, w.add(at(-r), at(r)))
 		}
 		return sums
 	}
-	// Shuffles replace three unaligned loads. Those would also wait for the last store whenever
-	// dst and x lie at the same offset in their pages, as large Go arrays do.
+	// The wide star is limited by its loads, so two shuffles replace three unaligned ones.
 	const oddThenEven = 0b0101
 	ahead, before, after := w.load(at(2)), build.YMM(), build.YMM()
 	build.VSHUFPD(operand.U8(oddThenEven), centre, k.twoCellsBack, before)
 	build.VSHUFPD(operand.U8(oddThenEven), ahead, centre, after)
-	sums = append(sums, w.add(before, after))
-	if len(k.ofRing) == 2 {
-		sums = append(sums, w.add(k.twoCellsBack, ahead))
-	}
+	sums = []vector{w.add(before, after), w.add(k.twoCellsBack, ahead)}
 	w.move(ahead, k.twoCellsBack)
 	return sums
 }
