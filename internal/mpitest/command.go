@@ -31,6 +31,9 @@ var settings = []string{
 	"UCX_TLS=self,sm",
 }
 
+// Environ returns this process's environment with the settings of [Command], for jobs that something else launches.
+func Environ() []string { return append(os.Environ(), settings...) }
+
 var jobs atomic.Int64
 
 // Command returns a command that runs the binary on that many ranks. To add variables, append to its Env.
@@ -46,7 +49,6 @@ func CommandContext(ctx context.Context, ranks int, binary string, args ...strin
 	cmd.WaitDelay = 10 * time.Second
 	// Launchers that share a scratch folder race to create and remove it.
 	scratch := filepath.Join(os.TempDir(), fmt.Sprintf("amrns-mpitest.%d.%d", os.Getpid(), jobs.Add(1)))
-	cmd.Env = append(os.Environ(), "OMPI_MCA_orte_top_session_dir="+scratch)
-	cmd.Env = append(cmd.Env, settings...)
+	cmd.Env = append(Environ(), "OMPI_MCA_orte_top_session_dir="+scratch)
 	return cmd
 }
