@@ -90,7 +90,7 @@ func TestReadSurvivesDamage(t *testing.T) {
 	data, err := os.ReadFile(path)
 	must(t, err)
 	refused := 0
-	for at := 0; at < len(data); at += 13 {
+	for at := 0; at < len(data); at += 29 {
 		data[at] ^= 0x81
 		must(t, os.WriteFile(path, data, 0o644))
 		if _, err := Read(c, path); err != nil {

@@ -4,14 +4,14 @@ import json
 import sys
 from pathlib import Path
 
-from paraview import servermanager, simple
+from paraview import simple
 
 
 def report(path: str) -> dict[str, object]:
     """Return the centres and values of the cells that ParaView does not hide."""
     reader = simple.OpenDataFile(path)
     reader.UpdatePipeline()
-    amr = servermanager.Fetch(reader)
+    amr = reader.GetClientSideObject().GetOutputDataObject(0)
     centres: list[list[float]] = []
     fields: dict[str, list[float]] = {}
     for level in range(amr.GetNumberOfLevels()):
