@@ -30,6 +30,8 @@ CGO_ENABLED := 1
 export GO GOFLAGS CGO_ENABLED AMRNS_MPIRUN
 
 BINARY  := bin/amrns-mpi
+DIST    := dist
+KERNELS := internal/kernel/avx2_amd64.s
 GO_TEST := $(WITH_FLAGS) $(GO) test
 ARCHIVE  = amrns-$(or $(VERSION),unversioned)-$(shell $(GO) env GOOS)-$(shell $(GO) env GOARCH)
 
@@ -38,7 +40,7 @@ GOLANGCI         := bin/tools/$(GOLANGCI_VERSION)/golangci-lint
 sources = $(shell find . -type f \( $(1) \) -not -path './.git/*' -not -path './dist/*')
 
 .PHONY: build run install uninstall dist test test-yt test-paraview test-slurm test-mpich test-install \
-        vet lint lint-go lint-scripts tools generate packages clean help
+        test-generated vet lint lint-go lint-scripts tools generate packages clean help
 
 build: packages ## Build bin/amrns-mpi
 	$(WITH_FLAGS) $(GO) build -ldflags '-X github.com/amrns/amrns/internal/version.stamp=$(VERSION)' -o $(BINARY) ./cmd/amrns-mpi
@@ -59,13 +61,13 @@ uninstall: ## Remove it again
 	rm -f "$(BINDIR)/amrns-mpi"
 
 dist: build ## Pack the binary, manual, cases and job scripts into dist/
-	rm -rf dist/$(ARCHIVE)
-	mkdir -p dist/$(ARCHIVE)/bin
-	cp $(BINARY) dist/$(ARCHIVE)/bin
-	cp -R $(wildcard README.md LICENSE docs cases bench deploy) dist/$(ARCHIVE)
-	find dist/$(ARCHIVE) -name '*.go' -delete
-	tar -C dist -czf dist/$(ARCHIVE).tar.gz $(ARCHIVE)
-	rm -rf dist/$(ARCHIVE)
+	rm -rf bin/$(ARCHIVE)
+	mkdir -p bin/$(ARCHIVE)/bin "$(DIST)"
+	cp $(BINARY) bin/$(ARCHIVE)/bin
+	cp -R $(wildcard README.md LICENSE docs cases bench deploy) bin/$(ARCHIVE)
+	find bin/$(ARCHIVE) -name '*.go' -delete
+	tar -C bin -czf "$(DIST)/$(ARCHIVE).tar.gz" $(ARCHIVE)
+	rm -rf bin/$(ARCHIVE)
 
 test: packages ## Run the tests, with real MPI ranks
 	$(GO_TEST) $(PACKAGES)
@@ -76,11 +78,11 @@ test-yt test-paraview: test-%: packages ## Open plot files in yt; in ParaView
 
 test-slurm: build ## Run the job scripts under private Slurm daemons on loopback
 	@scripts/packages.sh slurm
-	AMRNS="$(CURDIR)/$(BINARY)" $(GO_TEST) -tags '$(TAGS) slurm' -count=1 ./deploy/slurm
+	AMRNS="$(CURDIR)/$(BINARY)" $(GO_TEST) -tags '$(TAGS) slurm' -count=1 -parallel=4 ./deploy/slurm
 
 test-mpich: ## Test the MPI and HDF5 layers with MPICH, and compare a run's checksum with Open MPI's
 	$(MAKE) build
-	$(MAKE) MPI=mpich AMRNS_MPIRUN=mpirun.mpich BINARY=bin/amrns-mpich PACKAGES='./pkg/comm ./internal/hdf5' build test
+	$(MAKE) MPI=mpich AMRNS_MPIRUN=mpirun.mpich BINARY=bin/amrns-mpich PACKAGES='./pkg/comm ./internal/store ./pkg/checkpoint' build test
 	scripts/test-mpich.sh $(BINARY) bin/amrns-mpich
 
 test-install: packages ## Try "make install", "make dist" and "go install"
@@ -100,7 +102,7 @@ lint-scripts:
 	@scripts/packages.sh lint
 	shellcheck --external-sources .ci/run $(call sources,-name '*.sh' -o -name '*.sbatch')
 	flake8 --max-line-length 120 $(call sources,-name '*.py')
-	mypy --strict --ignore-missing-imports --cache-dir bin/mypy $(call sources,-name '*.py')
+	mypy --strict --no-site-packages --ignore-missing-imports --cache-dir bin/mypy $(call sources,-name '*.py')
 
 tools: $(GOLANGCI)
 
@@ -111,6 +113,12 @@ $(GOLANGCI):
 
 generate: ## Write the AVX2 kernels again from their generator
 	$(GO) generate ./internal/kernel
+
+test-generated: $(GOLANGCI) ## Lint that generator, and check that the kernels are what it writes
+	cd internal/kernel/gen && "$(CURDIR)/$(GOLANGCI)" run
+	cp $(KERNELS) bin/kernels.s
+	$(GO) generate ./internal/kernel
+	cmp $(KERNELS) bin/kernels.s
 
 packages:
 	@scripts/packages.sh $(MPI)

@@ -1,0 +1,69 @@
+#!/bin/bash
+# A run that saves a checkpoint before each time limit and queues itself again, until it is finished.
+# A run that fails, is cancelled or reaches time.max_steps is not queued again.
+#
+#   sbatch --ntasks=256 --time=12:00:00 requeue.sbatch CASE FOLDER [flags of amrns-mpi run]
+#
+# AMRNS names the binary. LAUNCHER gets the rank count appended.
+# Should the warning signal not come, the solver stops MARGIN seconds (120) before the time limit.
+#SBATCH --job-name=amrns
+#SBATCH --ntasks=2
+#SBATCH --time=12:00:00
+#SBATCH --signal=B:USR1@300
+#SBATCH --requeue
+#SBATCH --open-mode=append
+set -euo pipefail
+
+if (($# < 2)) || [[ $2 == -* || ! ${MARGIN:-0} =~ ^(0|[1-9][0-9]*)$ ]]; then
+	echo "usage: [MARGIN=seconds] sbatch requeue.sbatch CASE FOLDER [flags of amrns-mpi run]" >&2
+	exit 2
+fi
+case=$1 folder=$2
+shift 2
+read -ra launcher <<<"${LAUNCHER:-srun --mpi=pmix -n}"
+# When one rank ends, srun gives the others a minute rather than for ever, or no time at all.
+export SLURM_WAIT=60 SLURM_KILL_BAD_EXIT=0
+
+# Slurm warns this shell alone. Both srun and mpirun pass the signal on to the ranks.
+solver=
+trap '[[ -z $solver ]] || kill -USR1 "$solver" 2>/dev/null || true' USR1
+
+# job FIELD prints one of squeue's fields for this job, times as seconds since 1970.
+job() { SLURM_TIME_FORMAT=%s squeue --noheader --jobs="$SLURM_JOB_ID" --format="$1"; }
+
+# summary KEY prints a top-level value of summary.json.
+summary() { sed -n "s/^  \"$1\": \"\{0,1\}\([^\",]*\).*/\1/p" "$folder/summary.json" 2>/dev/null || true; }
+
+# The warning signal does not always come, so the solver watches the clock too.
+limit=()
+if end=$(job %e) && [[ $end =~ ^[0-9]+$ ]]; then
+	left=$((end - $(date +%s)))
+	margin=${MARGIN:-$((left < 240 ? left / 2 : 120))}
+	limit=(--set "time.wall_limit=$((left > margin ? left - margin : 1))s")
+fi
+
+steps_before=$(summary steps)
+echo "Job $SLURM_JOB_ID, part $((${SLURM_RESTART_COUNT:-0} + 1)), $(date)"
+"${launcher[@]}" "$SLURM_NTASKS" "${AMRNS:-amrns-mpi}" run "$case" --out "$folder" --restart auto ${limit[@]+"${limit[@]}"} "$@" &
+solver=$!
+
+# A trapped signal ends a wait early, so wait until the launcher is gone, and then ask for its status.
+while kill -0 "$solver" 2>/dev/null; do
+	wait "$solver" || true
+done
+status=0
+wait "$solver" || status=$?
+
+if ((status != 75)); then
+	exit "$status"
+elif [[ $(summary reason) == max_steps ]]; then
+	echo "Not queued again: the run has reached time.max_steps."
+elif [[ $(summary steps) == "${steps_before:-0}" ]]; then
+	echo "Not queued again: this part took no step. Ask for more time." >&2
+elif [[ $(job %T) =~ ^(COMPLETING|CANCELLED|TIMEOUT)$ ]]; then
+	echo "Not queued again: the job was ended. Submit it again to go on."
+else
+	echo "Queued again, to go on from step $(summary steps)."
+	scontrol requeue "$SLURM_JOB_ID"
+fi
+exit "$status"
