@@ -22,6 +22,25 @@ func (g *Grid) NewFields(n int) []Field {
 	return fields
 }
 
+// Reuse returns a field of arbitrary values, in the storage of old if that fits well.
+func (g *Grid) Reuse(old Field) Field {
+	switch {
+	case old == nil:
+		return g.New()
+	case g.length <= cap(old) && cap(old) <= g.length+g.length/4:
+		return old[:g.length]
+	default:
+		return make(Field, g.length, g.length+g.length/8) // a level that changed once will change again
+	}
+}
+
+// Combine sets the cells of dst to a weighted sum of fields. dst may be one of them.
+func (g *Grid) Combine(dst Field, terms ...kernel.Term) {
+	for i := range g.Patches {
+		kernel.Combine(dst, &g.Patches[i].Cells, terms...)
+	}
+}
+
 // LocalMax returns the largest magnitude in this rank's cells, or NaN if any is NaN.
 func (g *Grid) LocalMax(f Field) float64 {
 	largest := 0.0

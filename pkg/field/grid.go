@@ -30,6 +30,8 @@ type Patch struct {
 	ID    int // index into the layout's boxes
 	Box   boxlayout.Box
 	Cells kernel.Span // where Box lies in a field
+	// The patch and its halo lie in [Start, End) of a field. Start keeps the alignment of rows.
+	Start, End int
 }
 
 // NewGrid deals the boxes to all ranks along a Hilbert curve, and gives each a halo of [Ghosts] cells.
@@ -49,8 +51,10 @@ func NewOwnedGrid(c *comm.Comm, layout *boxlayout.Layout, owner []int, ghosts in
 		start := roundUp(g.length+ghosts) - ghosts
 		view := NewView(start, stored)
 		g.local[id] = len(g.Patches)
-		g.Patches = append(g.Patches, Patch{View: view, ID: id, Box: box, Cells: view.Span(box)})
 		g.length = start + stored.Cells()
+		g.Patches = append(g.Patches, Patch{
+			View: view, ID: id, Box: box, Cells: view.Span(box), Start: start / lanes * lanes, End: g.length,
+		})
 	}
 	return g
 }

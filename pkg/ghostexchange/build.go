@@ -126,10 +126,10 @@ func (b *builder) addDestination(id int) {
 
 // placeInBuffer gives each remote move its place in the message to or from its peer.
 func placeInBuffer(moves []move, rank int) (peers []comm.Peer, total int) {
-	counts := map[int]int{}
+	counts, offsets := map[int]int{}, make([]int, len(moves))
 	for i := range moves {
 		if m := &moves[i]; m.peer != rank {
-			m.offset = counts[m.peer]
+			offsets[i] = counts[m.peer]
 			counts[m.peer] += cellsOf(m.from.N) + cellsOf(m.to.N) // the remote one of the two is empty
 		}
 	}
@@ -140,7 +140,14 @@ func placeInBuffer(moves []move, rank int) (peers []comm.Peer, total int) {
 		total += counts[peer]
 	}
 	for i := range moves {
-		moves[i].start, moves[i].count = starts[moves[i].peer], counts[moves[i].peer]
+		if m := &moves[i]; m.peer != rank {
+			m.remote = true
+			if cellsOf(m.to.N) == 0 {
+				m.to = kernel.Dense(starts[m.peer]+offsets[i], m.from.N)
+			} else {
+				m.from = kernel.Dense(starts[m.peer]+offsets[i], m.to.N)
+			}
+		}
 	}
 	return peers, total
 }

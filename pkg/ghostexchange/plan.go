@@ -16,64 +16,49 @@ type Plan struct {
 	receiveCount int
 }
 
-// A move copies one box of cells.
+// A move copies one box of cells. If it is remote, one of its ends lies in a message buffer.
 type move struct {
 	to, from kernel.Span
 	peer     int
-	// The peer's message has count cells for each field and follows messages of start cells.
-	// This move's cells lie at offset in it. A local move has count 0.
-	start, count, offset int
-}
-
-// packed returns where the n cells of field f of fields lie in the buffer.
-func (m *move) packed(n [3]int, f, fields int) kernel.Span {
-	return kernel.Dense(m.start*fields+f*m.count+m.offset, n)
+	remote   bool
 }
 
 // Sends returns the ranks that this one sends to, and the cells for each.
 func (p *Plan) Sends() []comm.Peer { return p.to }
 
-// Fill runs the plan from each field to itself.
-func (p *Plan) Fill(fields ...field.Field) { p.Copy(fields, fields) }
-
-// Copy runs the plan from each field of src to its counterpart in dst.
-func (p *Plan) Copy(dst, src []field.Field) {
+// Copy runs the plan from src to dst, which may be the same field.
+func (p *Plan) Copy(dst, src field.Field) {
 	defer p.comm.Enter(p.comm.Enter(comm.Exchange))
 	received := p.post(src)
-	for f := range dst {
-		for i := range p.fills {
-			if m := &p.fills[i]; m.count == 0 {
-				kernel.Copy(dst[f], &m.to, src[f], &m.from)
-			}
+	for i := range p.fills {
+		if m := &p.fills[i]; !m.remote {
+			kernel.Copy(dst, &m.to, src, &m.from)
 		}
 	}
-	if !p.wait() {
+	if !p.remote() {
 		return
 	}
-	for f := range dst {
-		for i := range p.fills {
-			if m := &p.fills[i]; m.count != 0 {
-				packed := m.packed(m.to.N, f, len(dst))
-				kernel.Copy(dst[f], &m.to, received, &packed)
-			}
+	p.comm.Wait()
+	for i := range p.fills {
+		if m := &p.fills[i]; m.remote {
+			kernel.Copy(dst, &m.to, received, &m.from)
 		}
 	}
 }
 
 // Add is like Copy, but adds to dst. Where windows overlap, the order of the sum is the same
 // on any number of ranks.
-func (p *Plan) Add(dst, src []field.Field) {
+func (p *Plan) Add(dst, src field.Field) {
 	defer p.comm.Enter(p.comm.Enter(comm.Exchange))
 	received := p.post(src)
-	p.wait()
-	for f := range dst {
-		for i := range p.fills {
-			if m := &p.fills[i]; m.count == 0 {
-				kernel.Add(dst[f], &m.to, src[f], &m.from)
-			} else {
-				packed := m.packed(m.to.N, f, len(dst))
-				kernel.Add(dst[f], &m.to, received, &packed)
-			}
+	if p.remote() {
+		p.comm.Wait()
+	}
+	for i := range p.fills {
+		if m := &p.fills[i]; m.remote {
+			kernel.Add(dst, &m.to, received, &m.from)
+		} else {
+			kernel.Add(dst, &m.to, src, &m.from)
 		}
 	}
 }
@@ -81,27 +66,16 @@ func (p *Plan) Add(dst, src []field.Field) {
 func (p *Plan) remote() bool { return len(p.to)+len(p.from) > 0 }
 
 // post starts the receives, packs and sends. It returns the buffer that the receives will fill.
-func (p *Plan) post(src []field.Field) []float64 {
+func (p *Plan) post(src field.Field) []float64 {
 	if !p.remote() {
 		return nil
 	}
-	send, receive := p.comm.Buffers(p.sendCount*len(src), p.receiveCount*len(src))
-	p.comm.Receive(p.from, len(src))
-	for f := range src {
-		for i := range p.sends {
-			m := &p.sends[i]
-			packed := m.packed(m.from.N, f, len(src))
-			kernel.Copy(send, &packed, src[f], &m.from)
-		}
+	send, receive := p.comm.Buffers(p.sendCount, p.receiveCount)
+	p.comm.Receive(p.from, 1)
+	for i := range p.sends {
+		m := &p.sends[i]
+		kernel.Copy(send, &m.to, src, &m.from)
 	}
-	p.comm.Send(p.to, len(src))
+	p.comm.Send(p.to, 1)
 	return receive
-}
-
-// wait completes the messages, and reports whether there were any.
-func (p *Plan) wait() bool {
-	if p.remote() {
-		p.comm.Wait()
-	}
-	return p.remote()
 }

@@ -159,7 +159,7 @@ func (c Config) validateFlow() error {
 	if c.Initial.Vorticity != nil && (c.Domain.Dim != 2 || anyGiven(c.Initial.Velocity[:])) {
 		return badSetting("initial.vorticity", "is for 2D flows, and stands instead of initial.velocity")
 	}
-	taken := []string{"", pressureName, vorticityName}
+	taken := []string{"", "velocity", pressureName, vorticityName}
 	for _, axis := range axisNames {
 		taken = append(taken, "velocity_"+axis, vorticityName+"_"+axis)
 	}

@@ -1,0 +1,141 @@
+package fv
+
+import (
+	"github.com/amrns/amrns/internal/kernel"
+	"github.com/amrns/amrns/pkg/boxlayout"
+	"github.com/amrns/amrns/pkg/comm"
+	"github.com/amrns/amrns/pkg/field"
+	"github.com/amrns/amrns/pkg/ghostexchange"
+)
+
+// Transport is a set of fields that a flow carries. The first ones are the velocity itself.
+type Transport struct {
+	Fields     []Data
+	Conditions []Conditions
+	// Calm is the outward speed up to which a boundary face counts as closed, to ignore round-off.
+	Calm float64
+	// Outward receives, for each field, the flux through each boundary face.
+	Outward []FaceData
+}
+
+// Convect sets dst[c] to −D⟨u φ⟩ for each field φ of t, whose covered cells must hold fine means.
+// Where the flow leaves, ghosts are extrapolated whatever the condition: the central scheme
+// is unstable if it is told the value on an outflow face.
+func (r Range) Convect(dst []Data, t *Transport) {
+	defer r.enter(r.enter(comm.Operators))
+	for l := r.Lo; l <= r.Hi; l++ {
+		level := r.Levels[l]
+		r.findOutflow(l, t)
+		for c, x := range t.Fields {
+			level.convection.halo.Copy(x[l], x[l])
+			r.Interpolate(l, x[l], x)
+			r.closeUpwind(l, x[l], &t.Conditions[c])
+		}
+		sweep := fluxSweep{Range: r, l: l, level: level, Transport: t, strips: level.Strips}
+		if l < r.Hi {
+			sweep.shore = r.links[l+1].shore
+		}
+		for i := range level.Patches {
+			sweep.patch(dst, i)
+		}
+	}
+	for l := r.Hi; l > r.Lo; l-- {
+		for c := range t.Fields {
+			r.links[l].addFineFlux(dst[c][l-1], t.Outward[c][l], -1)
+		}
+	}
+}
+
+// A convectionPlan holds what convection needs of a level beyond the other operators.
+type convectionPlan struct {
+	halo    *ghostexchange.Plan // with corners, for the faces in the first row of ghost cells
+	leaving []bool              // by boundary face
+	// Ghost faces that cannot be interpolated, by patch and direction: when the interface is closed by
+	// a condition, and when it is filled from the coarser level.
+	alone, nested           [][3][]ghostFaces
+	velocity, value, fluxes []float64 // the faces of one patch in one direction
+}
+
+// ghostFaces are extrapolated from three rows of faces, which makes the transverse gradient one-sided.
+type ghostFaces struct {
+	faces  kernel.Span
+	inward int
+}
+
+func newConvectionPlan(l *Level) convectionPlan {
+	plan := convectionPlan{halo: ghostexchange.Halo(l.Grid, field.Ghosts, true), leaving: make([]bool, l.Faces)}
+	beyondWalls := func(b boxlayout.Box) []boxlayout.Box { return b.Subtract([]boxlayout.Box{l.Clip(b)}) }
+	longest := 0
+	for i := range l.Patches {
+		p := &l.Patches[i]
+		longest = max(longest, p.End-p.Start)
+		plan.alone = append(plan.alone, findGhostFaces(p, l.Dim, l.Uncovered))
+		plan.nested = append(plan.nested, findGhostFaces(p, l.Dim, beyondWalls))
+	}
+	plan.velocity, plan.value, plan.fluxes = make([]float64, longest), make([]float64, longest), make([]float64, longest)
+	return plan
+}
+
+// faceBox returns the cells whose low faces are the faces of b normal to d.
+func faceBox(b boxlayout.Box, d int) boxlayout.Box { return b.Along(d, b.Lo[d], b.Hi[d]+1) }
+
+// findGhostFaces lists the faces in the rows beside p whose stencils hold missing cells.
+func findGhostFaces(p *field.Patch, dim int, missing func(boxlayout.Box) []boxlayout.Box) (found [3][]ghostFaces) {
+	for d := range dim {
+		for side := range 2 * dim {
+			across, end := side/2, side%2
+			if across == d {
+				continue
+			}
+			row := p.Box.Beside(across, end, 1)
+			for _, gap := range missing(row.Along(d, row.Lo[d]-2, row.Hi[d]+2)) {
+				faces := p.Span(gap.Along(d, gap.Lo[d]-1, gap.Hi[d]+2).Intersect(faceBox(row, d)))
+				faces.At -= p.Start
+				found[d] = append(found[d], ghostFaces{faces, (1 - 2*end) * p.Stride[across]})
+			}
+		}
+	}
+	return found
+}
+
+func (r Range) findOutflow(l int, t *Transport) {
+	level := r.Levels[l]
+	for i := range level.Strips {
+		s := &level.Strips[i]
+		normal := &t.Conditions[s.Direction]
+		closure, data := normal.Closures[s.Side], normal.data(l, s)
+		for f, p := range s.At {
+			speed := 0.0
+			if !closure.Pins() {
+				speed = t.Fields[s.Direction][l][p]
+			} else if data != nil {
+				speed = data[f]
+			}
+			level.convection.leaving[s.First+f] = s.Sign()*speed > t.Calm
+		}
+	}
+}
+
+func (r Range) closeUpwind(l int, x field.Field, c *Conditions) {
+	level := r.Levels[l]
+	for i := range level.Strips {
+		s := &level.Strips[i]
+		if !r.Bounds(l, s) {
+			continue
+		}
+		leaving, data := level.convection.leaving[s.First:][:len(s.At)], c.data(l, s)
+		for from, to := 0, 0; from < len(leaving); from = to {
+			for to < len(leaving) && leaving[to] == leaving[from] {
+				to++
+			}
+			switch {
+			case leaving[from]:
+				Extrapolated.close(x, s.At[from:to], s.Inward, nil, level.H)
+			case data == nil:
+				c.Closures[s.Side].close(x, s.At[from:to], s.Inward, nil, level.H)
+			default:
+				c.Closures[s.Side].close(x, s.At[from:to], s.Inward, data[from:to], level.H)
+			}
+		}
+	}
+}

@@ -1,0 +1,190 @@
+package fv
+
+import (
+	"github.com/amrns/amrns/internal/kernel"
+	"github.com/amrns/amrns/pkg/boxlayout"
+	"github.com/amrns/amrns/pkg/comm"
+	"github.com/amrns/amrns/pkg/field"
+	"github.com/amrns/amrns/pkg/ghostexchange"
+)
+
+// A link holds the transfers between a level and the next coarser one.
+type link struct {
+	coarse, fine *Level
+	ratio        int
+
+	// The shadow is the fine layout coarsened, with the same owners. Means are taken into its cells,
+	// and mean fluxes into its ghost cells, before they travel to the coarse level.
+	shadow       *field.Grid
+	means        field.Field
+	halfway      []float64 // one patch coarsened by 2, on the way to 4
+	down, inside *ghostexchange.Plan
+	refluxing    *ghostexchange.Plan
+	register     []int // for each face of the fine interface, its ghost cell in the shadow
+
+	shore       []Strip           // the coarse cells that face the fine level
+	uncovered   [][]boxlayout.Box // by coarse patch
+	coveredFace []bool            // by coarse boundary face
+	parentPiece []int             // by fine piece
+
+	ghosts, cells, faces *interpolator
+}
+
+func newLink(coarse, fine *Level, ratio int) *link {
+	k := &link{coarse: coarse, fine: fine, ratio: ratio}
+	k.shadow = field.NewOwnedGrid(fine.Comm, fine.Coarsen(ratio), fine.Owner, 1)
+	k.means = k.shadow.New()
+	k.down = ghostexchange.Between(coarse.Grid, k.shadow)
+	k.inside = ghostexchange.New(ghostexchange.Side{Grid: coarse.Grid}, ghostexchange.Side{Grid: k.shadow, Windows: k.deepCells})
+	k.findCovered()
+	k.planRefluxing()
+	k.parentPiece = make([]int, fine.pieces)
+	for id, b := range k.shadow.Boxes {
+		k.parentPiece[fine.piece[id]] = coarse.piece[coarse.Overlaps(boxlayout.Cell(b.Lo))[0].ID]
+	}
+	if ratio == 4 {
+		for _, p := range fine.Patches {
+			if n := p.Box.Coarsen(fine.Dim, 2).Cells(); n > len(k.halfway) {
+				k.halfway = make([]float64, n)
+			}
+		}
+	}
+	k.ghosts, k.cells, k.faces = k.newInterpolator(k.ghostTargets), k.newInterpolator(k.cellTargets), k.newInterpolator(k.faceTargets)
+	return k
+}
+
+// deepCells returns the cells of a shadow box that no stencil at the interface reaches.
+func (k *link) deepCells(id int) []boxlayout.Box {
+	b := k.shadow.Boxes[id]
+	near := k.shadow.Uncovered(k.shadow.Clip(b.Grow(k.shadow.Dim, Nesting)))
+	for i := range near {
+		near[i] = near[i].Grow(k.shadow.Dim, Nesting)
+	}
+	return b.Subtract(near)
+}
+
+func (k *link) findCovered() {
+	for _, p := range k.coarse.Patches {
+		k.uncovered = append(k.uncovered, k.shadow.Uncovered(p.Box))
+	}
+	k.coveredFace = make([]bool, k.coarse.Faces)
+	for _, s := range k.coarse.Strips {
+		faces := field.NewView(s.First, s.Cells)
+		for _, o := range k.shadow.Overlaps(s.Cells) {
+			for i := range o.Box.All {
+				k.coveredFace[faces.At(i)] = true
+			}
+		}
+	}
+}
+
+// beyond returns the cells just outside one side of box id that belong to the coarser level alone.
+func beyond(g *field.Grid, id, side int) []boxlayout.Box {
+	return g.Uncovered(g.Clip(g.Boxes[id].Beside(side/2, side%2, 1)))
+}
+
+func (k *link) planRefluxing() {
+	dim := k.fine.Dim
+	windows := func(id int) (cells []boxlayout.Box) {
+		for side := range 2 * dim {
+			cells = append(cells, beyond(k.shadow, id, side)...)
+		}
+		return cells
+	}
+	k.refluxing = ghostexchange.New(ghostexchange.Side{Grid: k.coarse.Grid}, ghostexchange.Side{Grid: k.shadow, Windows: windows, Reach: 1})
+
+	k.register = make([]int, k.fine.Faces)
+	for _, s := range k.fine.Strips {
+		shadow, f := k.shadow.Patch(s.Patch.ID), s.First
+		for i := range s.Cells.Beside(s.Direction, s.End, 1).All {
+			k.register[f] = shadow.At(boxlayout.Cell(i).Coarsen(dim, k.ratio).Lo)
+			f++
+		}
+	}
+	for i := range k.coarse.Patches {
+		p := &k.coarse.Patches[i]
+		for _, o := range k.shadow.Overlaps(p.Box.Grow(dim, 1)) {
+			for side := range 2 * dim {
+				for _, cells := range beyond(k.shadow, o.ID, side) {
+					if cells = cells.Shift(o.Shift).Intersect(p.Box); !cells.Empty() {
+						k.shore = append(k.shore, newStrip(p, side/2, 1-side%2, cells))
+					}
+				}
+			}
+		}
+	}
+}
+
+// addFineFlux adds to the coarse cells on the shore scale times the divergence of the flux
+// that leaves the fine level through its interface.
+func (k *link) addFineFlux(dst field.Field, outward []float64, scale float64) {
+	defer k.fine.Comm.Enter(k.fine.Comm.Enter(comm.Interface))
+	scale /= -k.coarse.H
+	for range k.fine.Dim - 1 {
+		scale /= float64(k.ratio)
+	}
+	for i := range k.fine.Strips {
+		s := &k.fine.Strips[i]
+		if s.Side != Interface {
+			continue
+		}
+		register := k.register[s.First:][:len(s.At)]
+		for _, p := range register {
+			k.means[p] = 0
+		}
+		for f, flux := range s.Of(outward) {
+			k.means[register[f]] += scale * flux
+		}
+	}
+	k.refluxing.Add(dst, k.means)
+}
+
+// average sends the means of fine along a plan from the shadow to dst.
+func (k *link) average(dst, fine field.Field, plan *ghostexchange.Plan) {
+	defer k.fine.Comm.Enter(k.fine.Comm.Enter(comm.Interface))
+	dim := k.fine.Dim
+	for i := range k.fine.Patches {
+		p := &k.fine.Patches[i]
+		from, cells := fine, p.Cells
+		if k.ratio == 4 {
+			from, cells = k.halfway, kernel.Dense(0, p.Box.Coarsen(dim, 2).Size())
+			kernel.Restrict(from, &cells, fine, &p.Cells, dim)
+		}
+		kernel.Restrict(k.means, &k.shadow.Patches[i].Cells, from, &cells, dim)
+	}
+	plan.Copy(dst, k.means)
+}
+
+// Average sets the covered cells of coarse, a field of level l−1, to the means of fine, a field of level l.
+func (m *Mesh) Average(l int, coarse, fine field.Field) {
+	m.links[l].average(coarse, fine, m.links[l].down)
+}
+
+// AverageDown sets all covered cells of x to the means of their children.
+func (r Range) AverageDown(x Data) {
+	for l := r.Hi; l > r.Lo; l-- {
+		r.Average(l, x[l-1], x[l])
+	}
+}
+
+// AverageInterior is like AverageDown, but spares the cells within [Nesting] cells of the interface.
+func (r Range) AverageInterior(x Data) {
+	for l := r.Hi; l > r.Lo; l-- {
+		r.links[l].average(x[l-1], x[l], r.links[l].inside)
+	}
+}
+
+// AverageUncovered prepares fields for a new level l with the layout next, or for none if that is nil:
+// the cells of level l−1 that will no longer be covered take the means of their children.
+func (m *Mesh) AverageUncovered(l int, next *boxlayout.Layout, fields []Data) {
+	k := m.links[l]
+	plan := k.down
+	if next != nil {
+		kept := next.Coarsen(k.ratio)
+		lost := func(id int) []boxlayout.Box { return kept.Uncovered(k.shadow.Boxes[id]) }
+		plan = ghostexchange.New(ghostexchange.Side{Grid: k.coarse.Grid}, ghostexchange.Side{Grid: k.shadow, Windows: lost})
+	}
+	for _, x := range fields {
+		k.average(x[l-1], x[l], plan)
+	}
+}

@@ -1,0 +1,130 @@
+package fv
+
+import (
+	"github.com/amrns/amrns/internal/kernel"
+	"github.com/amrns/amrns/pkg/comm"
+	"github.com/amrns/amrns/pkg/field"
+)
+
+// appendDerivative appends the terms of w·h·∂x/∂d = w (8 (x₊₁ − x₋₁) − (x₊₂ − x₋₂)) / 12.
+func appendDerivative(terms []kernel.Term, x field.Field, stride int, w float64) []kernel.Term {
+	return append(terms,
+		kernel.Term{X: x, Shift: -2 * stride, W: w / 12}, kernel.Term{X: x, Shift: 2 * stride, W: -w / 12},
+		kernel.Term{X: x, Shift: stride, W: w * 8 / 12}, kernel.Term{X: x, Shift: -stride, W: -w * 8 / 12})
+}
+
+// Derivative sets dst to base + scale·∂x/∂d. The ghosts of x must be filled. base may be dst, or nil for zero.
+func (l *Level) Derivative(dst, base, x field.Field, d int, scale float64) {
+	var room [5]kernel.Term
+	for i := range l.Patches {
+		p := &l.Patches[i]
+		terms := appendDerivative(room[:0], x, p.Stride[d], scale/l.H)
+		if base != nil {
+			terms = append(terms, kernel.Term{X: base, W: 1})
+		}
+		kernel.Combine(dst, &p.Cells, terms...)
+	}
+}
+
+// SubtractGradient sets dst to u − G φ. The ghosts of φ must be filled. Covered cells lose the mean
+// of the finer gradient, so they keep their distance from the mean of the finer u. dst may be u.
+func (r Range) SubtractGradient(dst, u []Data, phi, scratch Data) {
+	defer r.enter(r.enter(comm.Operators))
+	for d := range r.Levels[0].Dim {
+		if l := r.Lo; l == r.Hi {
+			r.Levels[l].Derivative(dst[d][l], u[d][l], phi[l], d, -1)
+			continue
+		}
+		for l := r.Lo; l <= r.Hi; l++ {
+			r.Levels[l].Derivative(scratch[l], nil, phi[l], d, 1)
+		}
+		r.AverageDown(scratch)
+		r.Combine(dst[d], 1, u[d], -1, scratch)
+	}
+}
+
+// Divergence sets dst to D u, and outward to the face averages of n·u on the boundary of each level.
+// The ghosts of u must be filled.
+func (r Range) Divergence(dst Data, u []Data, outward FaceData) {
+	defer r.enter(r.enter(comm.Operators))
+	var room [12]kernel.Term
+	for l := r.Lo; l <= r.Hi; l++ {
+		level := r.Levels[l]
+		for i := range level.Patches {
+			p, terms := &level.Patches[i], room[:0]
+			for d := range level.Dim {
+				terms = appendDerivative(terms, u[d][l], p.Stride[d], 1/level.H)
+			}
+			kernel.Combine(dst[l], &p.Cells, terms...)
+		}
+		for i := range level.Strips {
+			s := &level.Strips[i]
+			s.Values(s.Of(outward[l]), u[s.Direction][l], s.Sign())
+		}
+		if l == r.Lo {
+			continue
+		}
+		link := r.links[l]
+		for i := range link.shore {
+			s := &link.shore[i]
+			for _, p := range s.At {
+				dst[l-1][p] -= s.Sign() / link.coarse.H * s.faceValue(u[s.Direction][l-1], p)
+			}
+		}
+		link.addFineFlux(dst[l-1], outward[l], 1)
+	}
+}
+
+// Helmholtz is the operator α + β L, where L is the Laplacian.
+type Helmholtz struct{ Alpha, Beta float64 }
+
+// Star returns the stencil of the operator on cells h wide, to fourth order (radius 2) or second (radius 1).
+func (op Helmholtz) Star(dim, radius int, h float64) kernel.Star {
+	s := kernel.Star{Dim: dim, Radius: radius, Near: op.Beta / (h * h)}
+	if radius == 2 {
+		s.Far = -s.Near / 12
+		s.Near = -16 * s.Far
+	}
+	s.Centre = op.Alpha - float64(2*dim)*(s.Near+s.Far)
+	return s
+}
+
+// Apply sets dst to weight·b + op x on this level alone. The ghosts of x must be filled. dst may be b, but not x.
+func (l *Level) Apply(dst, x field.Field, op Helmholtz, weight float64, b field.Field) {
+	star := op.Star(l.Dim, 2, l.H)
+	star.B, star.SkipMax = weight, true
+	for i := range l.Patches {
+		kernel.Apply(dst, x, b, &l.Patches[i].Cells, &star)
+	}
+}
+
+// Apply sets dst to weight·b + op x, with refluxing. The ghosts of x must be filled. dst may be b, but not x.
+func (r Range) Apply(dst, x Data, op Helmholtz, weight float64, b Data) {
+	defer r.enter(r.enter(comm.Operators))
+	for l := r.Lo; l <= r.Hi; l++ {
+		r.Levels[l].Apply(dst[l], x[l], op, weight, b[l])
+		if l > r.Lo {
+			r.Reflux(l, dst[l-1], x, op.Beta)
+		}
+	}
+}
+
+// Reflux corrects dst, which holds β L x on level l−1, to use the fluxes of level l on the interface.
+func (m *Mesh) Reflux(l int, dst field.Field, x Data, beta float64) {
+	link := m.links[l]
+	fine, h := link.fine, link.coarse.H
+	for i := range link.shore {
+		s := &link.shore[i]
+		for _, p := range s.At {
+			dst[p] -= beta / (h * h) * s.faceSlope(x[l-1], p)
+		}
+	}
+	for i := range fine.Strips {
+		if s := &fine.Strips[i]; s.Side == Interface {
+			s.Slopes(s.Of(fine.flux), x[l], 1/fine.H)
+		}
+	}
+	link.addFineFlux(dst, fine.flux, beta)
+}
+
+func (m *Mesh) enter(p comm.Phase) comm.Phase { return m.Levels[0].Comm.Enter(p) }

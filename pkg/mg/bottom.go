@@ -1,0 +1,217 @@
+package mg
+
+import (
+	"slices"
+
+	"github.com/amrns/amrns/pkg/boxlayout"
+	"github.com/amrns/amrns/pkg/comm"
+	"github.com/amrns/amrns/pkg/fv"
+)
+
+// bottom solves the second-order problem on the coarsest grid, which one rank owns whole.
+// It works with the sparse matrix shift·I − h²L, its unknowns in nested-dissection order.
+type bottom struct {
+	grid      *coarseGrid
+	at        []int // the position of each unknown in a field
+	piece     []int // and its connected piece
+	neighbour sparse
+	// outer[i] holds a side for each boundary face of unknown i.
+	outer [][]int
+
+	systems []*system
+	krylov  *gmres
+	x, b    []float64
+	means   []float64 // by piece
+}
+
+// A system is the matrix for one set of Dirichlet sides, with the factors for a shift near the current one.
+type system struct {
+	pinned   [fv.Sides]bool
+	diagonal []float64 // without the shift
+	floating []float64 // by piece: 1/cells if the piece's solution is only known up to a constant, else 0
+	factors  *factors
+	factored float64 // the shift in factors
+
+	neighbour *sparse
+	shift     float64
+}
+
+type unknown struct {
+	cell      boxlayout.Index
+	at, piece int
+}
+
+func newBottom(g *coarseGrid) *bottom {
+	if len(g.Patches) == 0 {
+		return nil
+	}
+	pieceOf, pieces := g.Components()
+	var unknowns []unknown
+	for _, p := range g.Patches {
+		for cell := range p.Box.All {
+			unknowns = append(unknowns, unknown{cell, p.At(cell), pieceOf[p.ID]})
+		}
+	}
+	dissect(unknowns, g.Periodic)
+
+	n := len(unknowns)
+	s := &bottom{
+		grid: g, outer: make([][]int, n), krylov: newGMRES(n),
+		x: make([]float64, n), b: make([]float64, n), means: make([]float64, pieces),
+	}
+	// Each cell holds its number, counted from 1, so that the halo exchange tells the neighbours'.
+	number := g.New()
+	for i, u := range unknowns {
+		number[u.at] = float64(i + 1)
+		s.at, s.piece = append(s.at, u.at), append(s.piece, u.piece)
+	}
+	g.halo.Copy(number, number)
+	rows := make([][]int, n)
+	for _, p := range g.Patches {
+		for cell := range p.Box.All {
+			at := p.At(cell)
+			i := int(number[at]) - 1
+			for side := range 2 * g.Dim {
+				if j := int(number[at+(side%2*2-1)*p.Stride[side/2]]) - 1; j >= 0 && j != i {
+					rows[i] = append(rows[i], j)
+				}
+			}
+		}
+	}
+	boosted := make([][]int, n)
+	for _, face := range g.corners.faces {
+		i := int(number[face.cell]) - 1
+		boosted[i] = append(boosted[i], int(number[face.neighbour])-1)
+	}
+	for i, row := range rows {
+		for _, j := range row {
+			s.neighbour.add(j, -1)
+		}
+		for _, j := range boosted[i] {
+			s.neighbour.add(j, -g.corners.gain)
+		}
+		s.neighbour.endRow()
+	}
+	for _, strip := range g.strips {
+		for _, at := range strip.At {
+			i := int(number[at]) - 1
+			s.outer[i] = append(s.outer[i], strip.Side)
+		}
+	}
+	return s
+}
+
+// dissect orders the cells so that each plane that halves a set of them comes after both halves.
+// That keeps the factors sparse. A periodic direction takes one more plane to cut.
+func dissect(cells []unknown, periodic [3]bool) {
+	if len(cells) <= 4 {
+		return
+	}
+	lo, hi := cells[0].cell, cells[0].cell
+	for _, c := range cells {
+		for d, i := range c.cell {
+			lo[d], hi[d] = min(lo[d], i), max(hi[d], i)
+		}
+	}
+	size := hi.Add(lo.Neg())
+	d := slices.Index(size[:], slices.Max(size[:]))
+	plane := (lo[d] + hi[d]) / 2
+	if periodic[d] {
+		plane, periodic[d] = lo[d], false
+	}
+	below := partition(cells, func(c unknown) bool { return c.cell[d] < plane })
+	above := partition(cells[below:], func(c unknown) bool { return c.cell[d] > plane })
+	dissect(cells[:below], periodic)
+	dissect(cells[below:][:above], periodic)
+}
+
+// partition moves the cells for which first holds to the front, and counts them.
+func partition(cells []unknown, first func(unknown) bool) (n int) {
+	for i, c := range cells {
+		if first(c) {
+			cells[i], cells[n] = cells[n], c
+			n++
+		}
+	}
+	return n
+}
+
+// system returns the matrix for a problem. Shifts are rounded to a power of 4 for factoring,
+// so that the factors last while the time step drifts, and depend on nothing but the present problem.
+func (s *bottom) system(p *Problem) *system {
+	var pinned [fv.Sides]bool
+	for side, closure := range p.Conditions.Closures {
+		pinned[side] = closure.Pins()
+	}
+	shift := -p.Alpha / p.Beta * s.grid.h * s.grid.h
+	rounded := roundToPowerOf4(shift)
+	i := slices.IndexFunc(s.systems, func(a *system) bool { return a.pinned == pinned && a.factored == rounded })
+	if i < 0 {
+		const keep = 12
+		s.systems = append(s.systems[max(0, len(s.systems)-keep):], s.newSystem(pinned, rounded))
+		i = len(s.systems) - 1
+	}
+	s.systems[i].shift = shift
+	return s.systems[i]
+}
+
+func (s *bottom) newSystem(pinned [fv.Sides]bool, shift float64) *system {
+	a := &system{pinned: pinned, factored: shift, shift: shift, neighbour: &s.neighbour, floating: make([]float64, len(s.means))}
+	cells, last, anchored := make([]int, len(s.means)), make([]int, len(s.means)), make([]bool, len(s.means))
+	for i, piece := range s.piece {
+		_, couplings := s.neighbour.row(i)
+		diagonal := 0.0
+		for _, c := range couplings {
+			diagonal -= c
+		}
+		for _, side := range s.outer[i] {
+			if pinned[side] {
+				diagonal += 2
+				anchored[piece] = true
+			}
+		}
+		a.diagonal = append(a.diagonal, diagonal)
+		cells[piece], last[piece] = cells[piece]+1, i
+	}
+	for piece := range anchored {
+		if shift == 0 && !anchored[piece] {
+			// Tying one cell down makes the matrix regular, and changes no solution of a compatible problem.
+			a.diagonal[last[piece]]++
+			a.floating[piece] = 1 / float64(cells[piece])
+		}
+	}
+	a.factors = factor(a)
+	return a
+}
+
+// multiply sets dst to the matrix times x.
+func (a *system) multiply(dst, x []float64) {
+	for i := range dst {
+		dst[i] = (a.diagonal[i]+a.shift)*x[i] + a.neighbour.dot(i, x)
+	}
+}
+
+func (s *bottom) solve(p *Problem) {
+	g := s.grid
+	defer g.Comm.Enter(g.Comm.Enter(comm.Bottom))
+	a := s.system(p)
+	for i, at := range s.at {
+		s.b[i] = -g.b[at] * g.h * g.h / p.Beta
+	}
+	s.removeMeans(s.b, a)
+	s.krylov.solve(a, s.x, s.b)
+	s.removeMeans(s.x, a)
+	for i, at := range s.at {
+		g.x[at] = s.x[i]
+	}
+}
+
+func (s *bottom) removeMeans(x []float64, a *system) {
+	clear(s.means)
+	for i, piece := range s.piece {
+		s.means[piece] += x[i]
+	}
+	for i, piece := range s.piece {
+		x[i] -= s.means[piece] * a.floating[piece]
+	}
+}

@@ -1,0 +1,195 @@
+package mg
+
+import (
+	"slices"
+
+	"github.com/amrns/amrns/internal/kernel"
+	"github.com/amrns/amrns/pkg/boxlayout"
+	"github.com/amrns/amrns/pkg/comm"
+	"github.com/amrns/amrns/pkg/field"
+	"github.com/amrns/amrns/pkg/fv"
+	"github.com/amrns/amrns/pkg/ghostexchange"
+	"github.com/amrns/amrns/pkg/loadbalance"
+)
+
+const (
+	bottomCells  = 64   // a grid this small is not coarsened further
+	smallBox     = 512  // boxes are merged when they hold fewer cells than this on average
+	cellsPerRank = 2048 // a coarse grid uses no more ranks than gives each about this many cells
+)
+
+// A ladder is the sequence of coarse grids below one level.
+type ladder struct {
+	grids  []*coarseGrid
+	bottom *bottom // nil on all ranks but the one that owns the last grid
+}
+
+// A mirroredGrid has one layer of ghost cells, which its boundary fills by reflection.
+type mirroredGrid struct {
+	*field.Grid
+	strips []fv.Strip
+	x      field.Field
+}
+
+func newMirroredGrid(c *comm.Comm, layout *boxlayout.Layout, owner []int) *mirroredGrid {
+	g := &mirroredGrid{Grid: field.NewOwnedGrid(c, layout, owner, 1)}
+	g.strips, _ = fv.Strips(g.Grid)
+	g.x = g.New()
+	return g
+}
+
+func (g *mirroredGrid) reflect(x field.Field, closures *fv.Closures) {
+	for i := range g.strips {
+		s, sign := &g.strips[i], 1.0
+		if closures[s.Side].Pins() {
+			sign = -1
+		}
+		for _, at := range s.At {
+			x[at-s.Inward] = sign * x[at]
+		}
+	}
+}
+
+// A coarseGrid solves for the correction x of the grid above.
+type coarseGrid struct {
+	*mirroredGrid
+	h        float64
+	b, spare field.Field
+	halo     *ghostexchange.Plan
+	corners  corners
+
+	above *field.Grid
+	ratio int // 2, or 1 if the level itself cannot be coarsened
+	// The landing has the boxes and owners of the grid above, coarsened. Unless this grid has merged
+	// or moved them it is this grid itself, and gather is nil.
+	landing         *mirroredGrid
+	gather, scatter *ghostexchange.Plan
+}
+
+func newLadder(level *fv.Level) *ladder {
+	d := &ladder{}
+	for above, h, last := level.Grid, level.H, false; !last; {
+		var g *coarseGrid
+		g, last = newCoarseGrid(above, h)
+		g.corners = findCorners(g, level.H)
+		d.grids = append(d.grids, g)
+		above, h = g.Grid, g.h
+	}
+	d.bottom = newBottom(d.grids[len(d.grids)-1])
+	return d
+}
+
+func coarsenable(layout *boxlayout.Layout) bool {
+	exact := func(b boxlayout.Box) bool { return b.Coarsen(layout.Dim, 2).Refine(layout.Dim, 2) == b }
+	return exact(layout.Box()) && !slices.ContainsFunc(layout.Boxes, func(b boxlayout.Box) bool { return !exact(b) })
+}
+
+func newCoarseGrid(above *field.Grid, h float64) (g *coarseGrid, last bool) {
+	c := above.Comm
+	g = &coarseGrid{above: above, ratio: 1}
+	if coarsenable(above.Layout) {
+		g.ratio = 2
+	}
+	g.h = h * float64(g.ratio)
+	layout := above.Coarsen(g.ratio)
+	g.landing = newMirroredGrid(c, layout, above.Owner)
+
+	cells := layout.Count()
+	if cells < smallBox*len(layout.Boxes) || !coarsenable(layout) {
+		maxSide := [...]int{2: 64, 3: 16}[layout.Dim]
+		layout = boxlayout.NewLayout(layout.Domain, boxlayout.Merge(slices.Clone(layout.Boxes), maxSide))
+	}
+	last = cells <= bottomCells || g.ratio == 1 || !coarsenable(layout)
+	ranks := min(c.Size(), max(1, cells/cellsPerRank))
+	if last {
+		ranks = 1
+	}
+
+	g.mirroredGrid = g.landing
+	if len(layout.Boxes) < len(above.Boxes) || slices.Max(above.Owner) >= ranks {
+		g.mirroredGrid = newMirroredGrid(c, layout, loadbalance.Assign(layout, ranks))
+		g.gather = ghostexchange.Between(g.Grid, g.landing.Grid)
+		withHalo := func(id int) []boxlayout.Box { return []boxlayout.Box{g.landing.Boxes[id].Grow(layout.Dim, 1)} }
+		g.scatter = ghostexchange.New(ghostexchange.Side{Grid: g.landing.Grid, Windows: withHalo, Reach: 1}, ghostexchange.Side{Grid: g.Grid})
+	}
+	g.b, g.spare, g.halo = g.New(), g.New(), ghostexchange.Halo(g.Grid, 1, findResidual)
+	return g, last
+}
+
+// sweep is the function of that name, from x to the spare field.
+func (g *coarseGrid) sweep(closures *fv.Closures, a *kernel.Star, weight float64, t task) {
+	g.halo.Copy(g.x, g.x)
+	g.reflect(g.x, closures)
+	sweep(g.Grid, g.spare, g.x, g.b, a, weight, t)
+	scale := weight * a.Near * g.corners.gain
+	for _, face := range g.corners.faces {
+		g.spare[face.cell] -= scale * (g.x[face.neighbour] - g.x[face.cell])
+	}
+}
+
+// correct adds to x, on the grid above grid i, an approximate solution of A e = residual.
+func (d *ladder) correct(p *Problem, options Options, i int, x, residual field.Field) {
+	g := d.grids[i]
+	g.restrict(residual)
+	all := newSpectrum(p.Helmholtz, g.Dim, 1, g.h)
+	switch {
+	case all.narrow():
+		d.smooth(p, options, i, schedule{spectrum: all, sweeps: 3}, false)
+	case i < len(d.grids)-1:
+		d.smooth(p, options, i, options.schedule(all, 2), true)
+	case d.bottom != nil:
+		d.bottom.solve(p)
+	}
+	g.prolong(x, &p.Conditions.Closures)
+}
+
+// smooth solves on grid i from a guess of zero, by two rounds of sweeps with or without a correction between them.
+func (d *ladder) smooth(p *Problem, options Options, i int, plan schedule, descend bool) {
+	g, closures := d.grids[i], &p.Conditions.Closures
+	g.Combine(g.x, kernel.Term{X: g.b, W: plan.at(0)})
+	for k := 1; k < 2*plan.sweeps; k++ {
+		if k == plan.sweeps && descend {
+			g.sweep(closures, &plan.star, 1, findResidual)
+			d.correct(p, options, i+1, g.x, g.spare)
+		}
+		g.sweep(closures, &plan.star, plan.at(k%plan.sweeps), relax)
+		g.x, g.spare = g.spare, g.x
+	}
+}
+
+// restrict sets b to the means of the residual of the grid above.
+func (g *coarseGrid) restrict(residual field.Field) {
+	means := g.b
+	if g.gather != nil {
+		means = g.landing.x
+	}
+	for i := range g.above.Patches {
+		from, to := &g.above.Patches[i].Cells, &g.landing.Patches[i].Cells
+		if g.ratio == 1 {
+			kernel.Copy(means, to, residual, from)
+		} else {
+			kernel.Restrict(means, to, residual, from, g.Dim)
+		}
+	}
+	if g.gather != nil {
+		g.gather.Copy(g.b, means)
+	}
+}
+
+// prolong adds the linear interpolant of this grid's solution to x on the grid above.
+func (g *coarseGrid) prolong(x field.Field, closures *fv.Closures) {
+	if g.gather == nil {
+		g.halo.Copy(g.x, g.x)
+	} else {
+		g.scatter.Copy(g.landing.x, g.x)
+	}
+	g.landing.reflect(g.landing.x, closures)
+	for i := range g.above.Patches {
+		from, to := &g.landing.Patches[i].Cells, &g.above.Patches[i].Cells
+		if g.ratio == 1 {
+			kernel.Add(x, to, g.landing.x, from)
+		} else {
+			kernel.Prolong(x, to, g.landing.x, from, g.Dim)
+		}
+	}
+}

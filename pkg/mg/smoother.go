@@ -1,0 +1,128 @@
+package mg
+
+import (
+	"math"
+
+	"github.com/amrns/amrns/internal/kernel"
+	"github.com/amrns/amrns/pkg/field"
+	"github.com/amrns/amrns/pkg/fv"
+)
+
+// A spectrum holds the eigenvalues of the operator on one grid, from the smoothest mode to the roughest.
+type spectrum struct {
+	bottom, top float64
+	star        kernel.Star
+}
+
+func newSpectrum(op fv.Helmholtz, dim, radius int, h float64) spectrum {
+	star := op.Star(dim, radius, h)
+	return spectrum{bottom: op.Alpha, top: op.Alpha - float64(4*dim)*star.Near, star: star}
+}
+
+func (s *Solver) spectrum(p *Problem, l int) spectrum {
+	level := s.mesh.Levels[l]
+	return newSpectrum(p.Helmholtz, level.Dim, 2, level.H)
+}
+
+// narrow reports that sweeps alone are cheaper than coarser grids.
+func (s spectrum) narrow() bool { return math.Abs(s.top) <= 8*math.Abs(s.bottom) }
+
+// rough returns the upper part of the spectrum: what a grid coarser by ratio cannot represent.
+func (s spectrum) rough(ratio int) spectrum {
+	s.bottom += (s.top - s.bottom) * roughShare / float64(ratio*ratio*s.star.Dim)
+	return s
+}
+
+// roughShare places the lower end of the smoother's interval. The aliasing limit is 2; less is measured to be better.
+const roughShare = 1.4
+
+const maxDegree = 13
+
+// chebyshevRoots[n] are the roots of the Chebyshev polynomial of degree n, from the middle outward in
+// pairs, so that no run of sweeps amplifies round-off much.
+var chebyshevRoots = func() (roots [maxDegree + 1][]float64) {
+	for n := range roots {
+		for i := range n {
+			step := (i + n%2) / 2 * 2
+			angle := math.Pi / 2 * float64(step+1-n%2) / float64(n)
+			roots[n] = append(roots[n], float64(1-i%2*2)*math.Sin(angle))
+		}
+	}
+	return roots
+}()
+
+// weight returns the weight of sweep i of n which together damp the spectrum best.
+func (s spectrum) weight(i, n int) float64 {
+	return 2 / (s.top + s.bottom + (s.top-s.bottom)*chebyshevRoots[n][i])
+}
+
+// degree returns the least odd number of sweeps that reduce every mode by factor, within maxDegree.
+func (s spectrum) degree(factor float64) int {
+	z := (s.top + s.bottom) / (s.top - s.bottom)
+	n, previous, current := 1, z, z // T₋₁ and T₁
+	for ; n < maxDegree && !(current >= factor); n += 2 {
+		previous, current = current, (4*z*z-2)*current-previous
+	}
+	return n
+}
+
+// A schedule gives the weights of the sweeps before, and again after, a coarse-grid correction.
+type schedule struct {
+	spectrum
+	sweeps int
+	jacobi bool
+}
+
+func (o Options) schedule(s spectrum, ratio int) schedule {
+	if o.Jacobi {
+		return schedule{s, ratio * ratio, true}
+	}
+	// Four sweeps for the fourth-order operator and three for the second-order one; twice as many for ratio 4.
+	return schedule{s.rough(ratio), (2 + s.star.Radius) * ratio / 2, false}
+}
+
+func (s schedule) at(i int) float64 {
+	if s.jacobi {
+		return 2 / (3 * s.star.Centre)
+	}
+	return s.weight(i, s.sweeps)
+}
+
+// A task says what a sweep is for.
+type task int
+
+const (
+	relax           task = iota // dst = x + weight·(b − A x)
+	relaxAndMeasure             // and return this rank's largest residual of x
+	findResidual                // dst = weight·(b − A x)
+)
+
+func sweep(g *field.Grid, dst, x, b field.Field, a *kernel.Star, weight float64, t task) float64 {
+	star := kernel.Star{
+		Dim: a.Dim, Radius: a.Radius, Update: t != findResidual, SkipMax: t != relaxAndMeasure,
+		B: weight, Centre: -weight * a.Centre, Near: -weight * a.Near, Far: -weight * a.Far,
+	}
+	largest := 0.0
+	for i := range g.Patches {
+		largest = max(largest, kernel.Apply(dst, x, b, &g.Patches[i].Cells, &star))
+	}
+	return largest / math.Abs(weight)
+}
+
+// smooth makes one sweep from x to dst on level l of the range, whose interpolated ghosts must be filled.
+func (s *Solver) smooth(p *Problem, l int, dst, x, b field.Field, a *kernel.Star, weight float64, t task) float64 {
+	level := s.mesh.Levels[l]
+	p.Close(l, x, &p.Conditions)
+	largest := sweep(level.Grid, dst, x, b, a, weight, t)
+
+	// The Dirichlet closure triples the diagonal, so the cells next to it take a shorter step.
+	damping := a.Centre / (a.Centre - p.Beta/(level.H*level.H)*fv.Dirichlet.Stiffening())
+	for i := range level.Strips {
+		if strip := &level.Strips[i]; p.Conditions.Closures[strip.Side] == fv.Dirichlet && p.Bounds(l, strip) {
+			for _, at := range strip.At {
+				dst[at] = x[at] + damping*(dst[at]-x[at])
+			}
+		}
+	}
+	return largest
+}

@@ -1,0 +1,50 @@
+package physics
+
+import (
+	"github.com/amrns/amrns/internal/kernel"
+	"github.com/amrns/amrns/pkg/field"
+	"github.com/amrns/amrns/pkg/fv"
+)
+
+var mirrored = fv.Conditions{Closures: fv.Closures{fv.Even, fv.Even, fv.Even, fv.Even, fv.Even, fv.Even, fv.Even}}
+
+// filter damps the shortest waves of the state after a step of length k: w −= ε δ⁴ M δ⁴ w / 256 along each
+// direction, where M is 0 within two cells of the level's boundary and 1 elsewhere. The operator is symmetric,
+// so it keeps a level's total and can only remove energy. Away from boundaries its error is of seventh order.
+func (s *Solver) filter(r fv.Range, k float64) {
+	if s.cfg.Numerics.Dissipation == 0 {
+		return
+	}
+	for _, w := range s.w {
+		for l := r.Lo; l <= r.Hi; l++ {
+			level, alone, rough := r.Levels[l], r.Only(l), s.rhs[l]
+			strength := s.cfg.Numerics.Dissipation * min(1, k*s.scales.speed/level.H)
+			for d := range s.dim {
+				alone.Close(l, w[l], &mirrored)
+				addFourthDifference(level, rough, 0, w[l], d, 1)
+				for i := range level.Strips {
+					if strip := &level.Strips[i]; strip.Direction == d {
+						for _, at := range strip.At {
+							rough[at], rough[at+strip.Inward] = 0, 0
+						}
+					}
+				}
+				alone.Close(l, rough, &mirrored)
+				addFourthDifference(level, w[l], 1, rough, d, -strength/256)
+			}
+		}
+		r.AverageDown(w)
+	}
+}
+
+// addFourthDifference sets dst to keep·dst + scale·δ⁴x along d, where keep is 0 or 1. The ghosts of x must be filled.
+func addFourthDifference(level *fv.Level, dst field.Field, keep int, x field.Field, d int, scale float64) {
+	terms := [6]kernel.Term{5: {X: dst, W: 1}}
+	for i := range level.Patches {
+		p := &level.Patches[i]
+		for m, w := range [...]float64{1, -4, 6, -4, 1} {
+			terms[m] = kernel.Term{X: x, Shift: (m - 2) * p.Stride[d], W: scale * w}
+		}
+		kernel.Combine(dst, &p.Cells, terms[:5+keep]...)
+	}
+}

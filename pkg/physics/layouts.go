@@ -1,0 +1,78 @@
+package physics
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/amrns/amrns/pkg/boxlayout"
+	"github.com/amrns/amrns/pkg/fv"
+)
+
+// planLayouts returns the layouts of levels 1, 2, …: each covers its tags and regions, and surrounds the next.
+func (s *Solver) planLayouts(tags func(l int) *tagSet) []*boxlayout.Layout {
+	a := &s.cfg.AMR
+	var layouts []*boxlayout.Layout
+	for l := a.MaxLevel; l > 0; l-- {
+		t, efficiency := tags(l), a.Efficiency
+		if len(t.tags) == 0 {
+			efficiency = 1 // static regions keep their shape
+		}
+		s.tagRegions(t, l)
+		if len(layouts) > 0 {
+			for _, b := range layouts[0].Boxes {
+				t.add(b.Coarsen(s.dim, a.Ratio).Grow(s.dim, fv.Nesting))
+			}
+		}
+		if len(t.tags) > 0 {
+			layouts = append([]*boxlayout.Layout{t.Cluster(t.list(), efficiency, a.MaxBox)}, layouts...)
+		}
+	}
+	return layouts
+}
+
+func (s *Solver) tagRegions(t *tagSet, l int) {
+	for _, r := range s.cfg.AMR.Regions {
+		if r.Level >= l {
+			t.add(s.regionCells(r, l))
+		}
+	}
+}
+
+// regionCells returns the cells of level l that hold any of the region.
+func (s *Solver) regionCells(r Region, l int) boxlayout.Box {
+	const slack = 1e-6 // of a cell, so that round-off adds none
+	cells, d := s.domain(l).Box(), &s.cfg.Domain
+	for a := range s.dim {
+		lo := int(math.Floor((max(r.Lo[a], d.Lo[a])-d.Lo[a])/s.spacing(l) + slack))
+		hi := int(math.Ceil((min(r.Hi[a], d.Hi[a])-d.Lo[a])/s.spacing(l) - slack))
+		lo = min(lo, cells.Hi[a]-1)
+		cells = cells.Along(a, lo, max(hi, lo+1))
+	}
+	return cells
+}
+
+// noteGrownRegions says where the static layouts cover more than the regions ask for.
+func (s *Solver) noteGrownRegions(layouts []*boxlayout.Layout) {
+	a := &s.cfg.AMR
+	for i, r := range a.Regions {
+		l := min(r.Level, a.MaxLevel)
+		if l == 0 {
+			continue
+		}
+		t := s.newTagSet(l)
+		t.add(s.regionCells(r, l))
+		whole := t.Cluster(t.list(), 1, math.MaxInt32).Boxes[0]
+		if float64(whole.Cells()) > r.share(s.cfg.Domain)*float64(t.Box().Cells())*(1+1e-6) {
+			s.notes = append(s.notes, fmt.Sprintf("region %d grows to whole blocks of %d cells: from %s to %s", i+1, a.Block,
+				s.formatPoint(s.sampler.position(whole.Lo, [3]float64{}, s.spacing(l))),
+				s.formatPoint(s.sampler.position(whole.Hi, [3]float64{}, s.spacing(l)))))
+		}
+	}
+	for i, layout := range layouts {
+		t := s.newTagSet(i + 1)
+		s.tagRegions(t, i+1)
+		if layout.Count() > t.Cluster(t.list(), 1, a.MaxBox).Count() {
+			s.notes = append(s.notes, fmt.Sprintf("level %d grows so that %d of its cells surround level %d", i+1, fv.Nesting, i+2))
+		}
+	}
+}

@@ -1,0 +1,72 @@
+package physics
+
+import (
+	"github.com/amrns/amrns/pkg/comm"
+	"github.com/amrns/amrns/pkg/fv"
+)
+
+// WallLoad is what passes through one side of the domain, whose outward normal is n.
+type WallLoad struct {
+	Direction, End int        // the side: End is 0 for the low one and 1 for the high one
+	Force          [3]float64 // ∫ (p n − ν ∂u/∂n): on a rigid wall, the force of the fluid
+	ScalarFlux     []float64  // ∫ (n·u T − κ ∂T/∂n), for each scalar
+}
+
+// WallLoads returns the loads on the sides that are not periodic.
+func (s *Solver) WallLoads() ([]WallLoad, error) {
+	var loads []WallLoad
+	for side := range 2 * s.dim {
+		if s.kind(side) != Periodic {
+			loads = append(loads, WallLoad{Direction: side / 2, End: side % 2})
+		}
+	}
+	if len(loads) == 0 {
+		return nil, nil
+	}
+	if err := s.findPressure(); err != nil {
+		return nil, err
+	}
+	n := len(s.unknowns)
+	sums := s.sumLoads()
+	for i := range loads {
+		load := &loads[i]
+		for c := range n {
+			if value := sums[(2*load.Direction+load.End)*n+c].Value(); c < s.dim {
+				load.Force[c] = value
+			} else {
+				load.ScalarFlux = append(load.ScalarFlux, value)
+			}
+		}
+	}
+	return loads, nil
+}
+
+// sumLoads returns the loads by side, then unknown.
+func (s *Solver) sumLoads() []comm.Sum {
+	all, n := s.mesh.All(), len(s.unknowns)
+	sums := make([]comm.Sum, 2*s.dim*n)
+	for l, level := range all.Levels {
+		s.fillForOutput(l)
+		all.Only(l).Close(l, s.q[l], &fv.Conditions{})
+		for i := range level.Strips {
+			strip := &level.Strips[i]
+			if strip.Side == fv.Interface {
+				continue
+			}
+			add := func(c int, values []float64) {
+				sum, _ := all.SumExposed(l, strip, values)
+				sums[strip.Side*n+c].Add(sum * level.Area())
+			}
+			strip.Values(strip.Of(s.face[l]), s.q[l], strip.Sign())
+			add(strip.Direction, s.face[l])
+			for c, u := range s.unknowns {
+				strip.Slopes(strip.Of(s.face[l]), s.w[c][l], -u.diffusivity/level.H)
+				if add(c, s.face[l]); c >= s.dim {
+					add(c, s.transport.Outward[c][l])
+				}
+			}
+		}
+	}
+	s.comm.Total(sums)
+	return sums
+}

@@ -1,0 +1,143 @@
+package physics
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/amrns/amrns/pkg/boxlayout"
+	"github.com/amrns/amrns/pkg/comm"
+	"github.com/amrns/amrns/pkg/field"
+	"github.com/amrns/amrns/pkg/fv"
+)
+
+// Restore makes a solver that goes on from a state, whose fields it takes over. With the settings that
+// the state was made with, it goes on to the bit. A [*SettingError] names a change of domain, ratio or
+// scalars; all else may change. Levels above AMR.MaxLevel are averaged down, and new ones come with the regrids.
+func Restore(c *comm.Comm, cfg Config, st *State) (*Solver, error) {
+	s, err := newSolver(c, cfg)
+	if err != nil {
+		return nil, err
+	}
+	if err := s.checkState(st); err != nil {
+		return nil, err
+	}
+	var levels []*fv.Level
+	for l, level := range st.Levels {
+		levels = append(levels, fv.NewLevel(level.Grid, s.spacing(l)))
+	}
+	s.setMesh(levels)
+	if err := s.restoreFields(st); err != nil {
+		return nil, fmt.Errorf("the saved state is incomplete: %w", err)
+	}
+	if s.finest() > s.cfg.AMR.MaxLevel {
+		s.migrate(levels[:s.cfg.AMR.MaxLevel+1])
+	}
+	s.fitTraces()
+	s.settled = s.cfg.AMR.MaxLevel == 0
+	if err := s.checkWalls(s.time); err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+func (s *Solver) checkState(st *State) error {
+	if len(st.Levels) == 0 || len(st.Levels) > MaxLevels {
+		return fmt.Errorf("the saved state has %d levels", len(st.Levels))
+	}
+	saved, now, h := st.Levels[0].Grid.Domain, s.domain(0), s.spacing(0)
+	shifted := false
+	for d := range s.dim {
+		shifted = shifted || !(math.Abs(st.Origin[d]-s.cfg.Domain.Lo[d]) <= 1e-9*h)
+	}
+	switch {
+	case saved.Cells != now.Cells:
+		return badSetting("domain.cells", "cannot change on a restart; the checkpoint has %v", saved.Cells[:saved.Dim])
+	case shifted:
+		return badSetting("domain.lo", "cannot change on a restart; the checkpoint has %s", s.formatPoint(st.Origin))
+	case !(math.Abs(st.Spacing-h) <= 1e-12*h):
+		return badSetting("domain.hi", "cannot change on a restart; the checkpoint has %s",
+			s.formatPoint(s.sampler.position(now.Cells, [3]float64{}, st.Spacing)))
+	case saved.Periodic != now.Periodic:
+		return badSetting("boundary", "which directions are periodic cannot change on a restart; the checkpoint has %v", saved.Periodic[:s.dim])
+	case st.Ratio != s.cfg.AMR.Ratio && len(st.Levels) > 1:
+		return badSetting("amr.ratio", "cannot change on a restart; the checkpoint has %d", st.Ratio)
+	case !slices.Equal(st.Numbers[scalarsKey], []float64{float64(len(s.cfg.Scalars))}):
+		return badSetting("scalar", "the number of scalars cannot change on a restart; the checkpoint has %v", st.Numbers[scalarsKey])
+	}
+	for _, scalar := range s.cfg.Scalars {
+		if !slices.Contains(st.Levels[0].Names, scalar.Name) {
+			return badSetting("scalar.name", "cannot change on a restart; the checkpoint has no %q", scalar.Name)
+		}
+	}
+	for l := range st.Levels {
+		if !s.wellFormed(st, l) {
+			return fmt.Errorf("level %d of the saved state is not made of nested blocks", l)
+		}
+	}
+	return nil
+}
+
+// wellFormed reports that level l of a state is one that the operators can work on.
+func (s *Solver) wellFormed(st *State, l int) bool {
+	g := st.Levels[l].Grid
+	if g.Domain != s.domain(l) || len(g.Boxes) == 0 || (l == 0 && g.Count() != g.Box().Cells()) {
+		return false
+	}
+	return !slices.ContainsFunc(g.Boxes, func(b boxlayout.Box) bool {
+		if size := b.Size(); slices.Min(size[:s.dim]) < minCells {
+			return true
+		}
+		if l == 0 {
+			return false
+		}
+		parent := b.Coarsen(s.dim, st.Ratio)
+		return parent.Refine(s.dim, st.Ratio) != b || !st.Levels[l-1].Grid.Surrounds(parent, fv.Nesting)
+	})
+}
+
+func (s *Solver) restoreFields(st *State) error {
+	var missing []error
+	number := func(key string, i int) float64 {
+		if values := st.Numbers[key]; i < len(values) && finite(values[i]) {
+			return values[i]
+		}
+		missing = append(missing, fmt.Errorf("no number %s", key))
+		return 0
+	}
+	s.clock = clock{
+		time: st.Time, steps: st.Step, updates: int64(number(updatesKey, 0)), warned: number(warnedKey, 0) != 0,
+		lastStep: number(lastStepKey, 0), wantedStep: number(wantedStepKey, 0), change: number(changeKey, 0),
+	}
+	for kind := range s.statistics {
+		key := statisticsKey(kind)
+		s.statistics[kind] = statistics{int64(number(key, 0)), int64(number(key, 1)), number(key, 2)}
+	}
+	for c := range s.w {
+		s.w[c] = make(fv.Data, len(st.Levels))
+	}
+	startAgain := false
+	for l, level := range s.mesh.Levels {
+		h, g := s.newHistory(l), newGuess(level)
+		if s.keepsHistory(l) {
+			h.count = copy(h.times[:], st.Numbers[historyTimesKey(l)])
+			startAgain = startAgain || (l > 0 && h.count < s.histories[l-1].count)
+		}
+		g.age = max(0, int(number(guessAgeKey(l), 0)))
+		for i := range g.count() {
+			g.times[i] = number(guessTimesKey(l), i)
+		}
+		s.histories, s.guesses = append(s.histories, h), append(s.guesses, g)
+		s.eachField(l, func(name string, f *field.Field) {
+			var ok bool
+			if *f, ok = st.Levels[l].Field(name); !ok {
+				missing = append(missing, fmt.Errorf("no field %s on level %d", name, l))
+			}
+		})
+	}
+	if startAgain { // the finest level may now get a finer one, but has kept no past
+		s.forgetPast()
+	}
+	return errors.Join(missing[:min(1, len(missing))]...)
+}

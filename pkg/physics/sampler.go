@@ -1,0 +1,144 @@
+package physics
+
+import (
+	"gonum.org/v1/gonum/integrate/quad"
+
+	"github.com/amrns/amrns/pkg/boxlayout"
+	"github.com/amrns/amrns/pkg/field"
+	"github.com/amrns/amrns/pkg/fv"
+)
+
+// A rule gives the mean over [0, 1] of a function, and of its first two derivatives, from values at Gauss nodes.
+type rule struct{ nodes, mean, slope, curvature []float64 }
+
+func newRule(n int) rule {
+	r := rule{nodes: make([]float64, n), mean: make([]float64, n)}
+	quad.Legendre{}.FixedLocations(r.nodes, r.mean, 0, 1)
+	low, lowSlope := lagrange(r.nodes, 0)
+	high, highSlope := lagrange(r.nodes, 1)
+	for i := range n {
+		r.slope, r.curvature = append(r.slope, high[i]-low[i]), append(r.curvature, highSlope[i]-lowSlope[i])
+	}
+	return r
+}
+
+var (
+	centreRule = newRule(1)
+	cellRule   = newRule(3) // sixth order
+	faceRule   = newRule(5) // the fewest nodes that give second derivatives to fourth order
+)
+
+// A sampler turns functions into averages.
+type sampler struct {
+	dim    int
+	origin [3]float64
+	points [3][]float64
+	values []float64
+}
+
+func newSampler(d Domain) sampler {
+	s := sampler{dim: d.Dim}
+	copy(s.origin[:], d.Lo[:d.Dim])
+	return s
+}
+
+// position returns where a point lies that is given in cells of width h.
+func (s *sampler) position(i boxlayout.Index, offset [3]float64, h float64) (x [3]float64) {
+	for d := range s.dim {
+		x[d] = s.origin[d] + (float64(i[d])+offset[d])*h
+	}
+	return x
+}
+
+// evaluate returns f at the same offset in each cell of b, x fastest.
+func (s *sampler) evaluate(f Function, b boxlayout.Box, offset [3]float64, h, t float64) []float64 {
+	n := b.Cells()
+	if n > len(s.values) {
+		s.values, s.points = make([]float64, n), [3][]float64{make([]float64, n), make([]float64, n), make([]float64, n)}
+	}
+	x, y, z, next := s.points[0][:n], s.points[1][:n], s.points[2][:n], 0
+	for row := range b.Along(0, b.Lo[0], b.Lo[0]+1).All {
+		p := s.position(row, offset, h)
+		for i := b.Lo[0]; i < b.Hi[0]; i++ {
+			x[next], y[next], z[next] = s.origin[0]+(float64(i)+offset[0])*h, p[1], p[2]
+			next++
+		}
+	}
+	f.Eval(s.values[:n], x, y, z, t)
+	return s.values[:n]
+}
+
+// nodeBox numbers the nodes of the product of a rule over the first dim directions.
+func (r *rule) nodeBox(dim int) boxlayout.Box {
+	return boxlayout.Cell(boxlayout.Index{}).Refine(dim, len(r.nodes))
+}
+
+// cellAverages sets dst to the averages of f, which may be nil.
+func (s *sampler) cellAverages(dst field.Field, level *fv.Level, f Function, t float64) {
+	s.integrate(dst, level, &cellRule, f, t)
+}
+
+func (s *sampler) integrate(dst field.Field, level *fv.Level, r *rule, f Function, t float64) {
+	clear(dst)
+	if f == nil {
+		return
+	}
+	for i := range level.Patches {
+		p := &level.Patches[i]
+		for first := range p.Box.Along(0, p.Box.Lo[0], p.Box.Lo[0]+1).All {
+			row := boxlayout.Cell(first).Along(0, p.Box.Lo[0], p.Box.Hi[0])
+			for node := range r.nodeBox(s.dim).All {
+				weight, offset := 1.0, [3]float64{}
+				for d := range s.dim {
+					weight, offset[d] = weight*r.mean[node[d]], r.nodes[node[d]]
+				}
+				addScaled(dst[p.At(first):], weight, s.evaluate(f, row, offset, level.H, t))
+			}
+		}
+	}
+}
+
+// faceSums says which averages over a strip's faces are wanted.
+type faceSums struct {
+	mean      []float64
+	curvature []float64 // if not nil: of the Laplacian within the face
+	// If slope is not nil, it gains slopeScale times the mean derivative in direction along.
+	slope      []float64
+	along      int
+	slopeScale float64
+}
+
+func (s *sampler) faceAverages(sums *faceSums, strip *fv.Strip, h float64, f Function, t float64) {
+	clear(sums.mean)
+	clear(sums.curvature)
+	r := &faceRule
+	for node := range r.nodeBox(s.dim).Along(strip.Direction, 0, 1).All {
+		var offset [3]float64
+		offset[strip.Direction] = float64(strip.End)
+		mean, slope, curvature := 1.0, 0.0, 0.0 // the last two relative to the first
+		for d := range s.dim {
+			if i := node[d]; d != strip.Direction {
+				offset[d], mean, curvature = r.nodes[i], mean*r.mean[i], curvature+r.curvature[i]/r.mean[i]
+				if d == sums.along {
+					slope = r.slope[i] / r.mean[i]
+				}
+			}
+		}
+		values := s.evaluate(f, strip.Cells, offset, h, t)
+		addScaled(sums.mean, mean, values)
+		if sums.curvature != nil {
+			addScaled(sums.curvature, mean*curvature/(h*h), values)
+		}
+		if sums.slope != nil {
+			addScaled(sums.slope, sums.slopeScale*mean*slope/h, values)
+		}
+	}
+}
+
+// addScaled adds factor·x to the start of dst.
+func addScaled(dst []float64, factor float64, x []float64) {
+	dst = dst[:len(x)]
+	for i, v := range x {
+		dst[i] += factor * v
+	}
+}

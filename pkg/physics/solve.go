@@ -1,0 +1,71 @@
+package physics
+
+import (
+	"math"
+
+	"github.com/amrns/amrns/pkg/fv"
+	"github.com/amrns/amrns/pkg/mg"
+)
+
+// system is a kind of linear system.
+type system int
+
+const (
+	pressureSystem system = iota
+	projectionSystem
+	helmholtzSystem
+	systems
+	outputSystem = systems // solved for output only, and so not counted in the state
+)
+
+var systemNames = [...]string{"pressure", "projection", "helmholtz", "pressure"}
+
+type statistics struct {
+	solves, cycles int64
+	gain           float64 // the sum of the logarithms of the reductions
+}
+
+// SolveStats counts the work on one kind of linear system since the start of the flow.
+type SolveStats struct {
+	Solves, Cycles int64
+	Reduction      float64 // of the residual in a cycle: the geometric mean, or 0 if there was none
+}
+
+// Multigrid returns the work on the systems "pressure", "projection" and "helmholtz".
+func (s *Solver) Multigrid() map[string]SolveStats {
+	all := map[string]SolveStats{}
+	for kind, st := range s.statistics {
+		stats := SolveStats{Solves: st.solves, Cycles: st.cycles}
+		if st.cycles > 0 {
+			stats.Reduction = math.Exp(st.gain / float64(st.cycles))
+		}
+		all[systemNames[kind]] = stats
+	}
+	return all
+}
+
+// Trace has f called after each linear solve of a step, on levels lo to hi, with the largest residual
+// before each cycle and after the last. f must not keep the slice. A nil f ends the calls.
+func (s *Solver) Trace(f func(system string, lo, hi int, residuals []float64)) { s.trace = f }
+
+// solve improves x as the solution of op x = b.
+func (s *Solver) solve(kind system, r fv.Range, op fv.Helmholtz, conditions fv.Conditions, tolerance float64, x, b fv.Data) error {
+	s.problem = mg.Problem{Range: r, Helmholtz: op, Conditions: conditions, Tolerance: tolerance}
+	residuals, err := s.multigrid.Solve(&s.problem, x, b)
+	if err != nil {
+		return s.explainFailedSolve(kind, r, b, err)
+	}
+	if kind == outputSystem {
+		return nil
+	}
+	st, cycles := &s.statistics[kind], len(residuals)-1
+	st.solves++
+	st.cycles += int64(cycles)
+	if residuals[cycles] > 0 {
+		st.gain += math.Log(residuals[0] / residuals[cycles])
+	}
+	if s.trace != nil {
+		s.trace(systemNames[kind], r.Lo, r.Hi, residuals)
+	}
+	return nil
+}
