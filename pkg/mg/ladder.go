@@ -112,7 +112,7 @@ func newCoarseGrid(above *field.Grid, h float64) (g *coarseGrid, last bool) {
 		withHalo := func(id int) []boxlayout.Box { return []boxlayout.Box{g.landing.Boxes[id].Grow(layout.Dim, 1)} }
 		g.scatter = ghostexchange.New(ghostexchange.Side{Grid: g.landing.Grid, Windows: withHalo, Reach: 1}, ghostexchange.Side{Grid: g.Grid})
 	}
-	g.b, g.spare, g.halo = g.New(), g.New(), ghostexchange.Halo(g.Grid, 1, findResidual)
+	g.b, g.spare, g.halo = g.New(), g.New(), ghostexchange.Halo(g.Grid, 1, false)
 	return g, last
 }
 

@@ -77,8 +77,7 @@ func (o Options) schedule(s spectrum, ratio int) schedule {
 	if o.Jacobi {
 		return schedule{s, ratio * ratio, true}
 	}
-	// Four sweeps for the fourth-order operator and three for the second-order one; twice as many for ratio 4.
-	return schedule{s.rough(ratio), (2 + s.star.Radius) * ratio / 2, false}
+	return schedule{s.rough(ratio), 2 * ratio, false}
 }
 
 func (s schedule) at(i int) float64 {
