@@ -20,11 +20,14 @@ import (
 // commands is the command line. Each command has a method Run(*comm.Comm, io.Writer) error,
 // which every rank calls. Only rank 0's writer leads anywhere.
 type commands struct {
-	Run     runCommand     `cmd:"" help:"Run a case."`
-	Check   checkCommand   `cmd:"" help:"Validate a case, and print its settings and size."`
-	Cases   casesCommand   `cmd:"" help:"List the built-in cases, or print one to start from."`
-	Info    infoCommand    `cmd:"" help:"Describe a checkpoint and verify its checksums."`
-	Version versionCommand `cmd:"" help:"Print the version, the libraries and the kernel set."`
+	Run      runCommand      `cmd:"" help:"Run a case."`
+	Check    checkCommand    `cmd:"" help:"Validate a case, and print its settings and size."`
+	Cases    casesCommand    `cmd:"" help:"List the built-in cases, or print one to start from."`
+	Converge convergeCommand `cmd:"" help:"Run a case on finer and finer grids, and print errors and rates."`
+	Compare  compareCommand  `cmd:"" help:"Print norms of the difference between two outputs."`
+	Bench    benchCommand    `cmd:"" help:"Run a benchmark that checks its own answer."`
+	Info     infoCommand     `cmd:"" help:"Describe a checkpoint and verify its checksums."`
+	Version  versionCommand  `cmd:"" help:"Print the version, the libraries and the kernel set."`
 }
 
 const description = `A fourth-order adaptive solver for incompressible flow in 2D and 3D.

@@ -1,0 +1,37 @@
+#!/usr/bin/env bash
+# Runs amrns and its peers side by side on one core: the Poisson solve, and error against time on two flows.
+#
+#   IAMR=path/to/amr2d.gnu.ex INCFLO=path/to/incflo2d.gnu.ex bench/peers.sh [poisson] [taylor-green] [shear-layer]
+#
+# IAMR and INCFLO name 2D binaries of those codes. Gerris and hypre come from the Debian packages gerris,
+# libgfs-dev and libhypre-dev; HYPRE_CFLAGS and HYPRE_LIBS locate another hypre. A missing peer is left out.
+# AMRNS names the binary, OUT the folder for the results, and PEER_CELLS the sizes for IAMR and incflo.
+set -euo pipefail
+
+amrns=${AMRNS:-amrns-mpi} out=${OUT:-out/bench}
+
+poisson() {
+	local cflags libs peer=()
+	read -ra cflags <<<"${HYPRE_CFLAGS:--I/usr/include/hypre}"
+	read -ra libs <<<"${HYPRE_LIBS:--lHYPRE}"
+	mkdir -p "$out"
+	if mpicc -O2 "${cflags[@]}" "$(dirname "$0")/pfmg.c" "${libs[@]}" -lm -o "$out/pfmg"; then
+		peer=(--pfmg "$out/pfmg")
+	else
+		echo "PFMG is left out: its driver needs hypre" >&2
+	fi
+	"$amrns" bench poisson --out "$out" "${peer[@]}"
+}
+
+accuracy() {
+	local peers=(--peer-cells "${PEER_CELLS:-64,128,256}")
+	if [[ -n ${IAMR:-} ]]; then peers+=(--iamr "$IAMR"); else echo "IAMR is left out: set IAMR" >&2; fi
+	if [[ -n ${INCFLO:-} ]]; then peers+=(--incflo "$INCFLO"); else echo "incflo is left out: set INCFLO" >&2; fi
+	if command -v gerris2D >/dev/null; then peers+=(--gerris gerris2D); else echo "Gerris is left out: no gerris2D" >&2; fi
+	"$amrns" bench accuracy "$1" --out "$out" "${peers[@]}"
+}
+
+(($#)) || set -- poisson taylor-green shear-layer
+for part; do
+	if [[ $part == poisson ]]; then poisson; else accuracy "$part"; fi
+done

@@ -1,0 +1,188 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"time"
+
+	"github.com/alecthomas/kong"
+
+	"github.com/amrns/amrns/internal/driver"
+	"github.com/amrns/amrns/internal/study/bench"
+	"github.com/amrns/amrns/internal/study/peers"
+	"github.com/amrns/amrns/pkg/comm"
+)
+
+type benchCommand struct {
+	Out        string   `default:"out/bench" placeholder:"DIR" help:"The folder for the CSV file and the plot (default: ${default})."`
+	Set        []string `sep:"none" placeholder:"KEY=VALUE" help:"Change a setting of the benchmark's flow. Repeatable."`
+	CPUProfile string   `name:"cpuprofile" placeholder:"FILE" help:"Write rank 0's CPU profile, for go tool pprof."`
+
+	Kernels  kernelsBench  `cmd:"" help:"Inner loops against the machine's triad bandwidth."`
+	Poisson  poissonBench  `cmd:"" help:"The Poisson solver, beside hypre's PFMG."`
+	Steps    stepsBench    `cmd:"" help:"The cost of whole steps, by phase."`
+	Accuracy accuracyBench `cmd:"" help:"Error against time, beside IAMR, incflo and Gerris."`
+	Scaling  scalingBench  `cmd:"" help:"One rank count of a scaling sweep."`
+	Memory   memoryBench   `cmd:"" help:"Bytes for each cell."`
+	Regrids  regridsBench  `cmd:"" help:"Memory over many regrids."`
+	Plans    plansBench    `cmd:"" help:"Load balance and exchange plans for many ranks."`
+	Project  projectBench  `cmd:"" help:"Projected scaling for many ranks."`
+}
+
+func (*benchCommand) Help() string {
+	return `Each benchmark checks its answer, prints a table, and writes it as CSV with a plot.
+
+Examples:
+
+	amrns-mpi bench steps --cells 256 --cpuprofile steps.prof
+	amrns-mpi bench accuracy taylor-green --gerris gerris2D
+	mpirun -n 2 amrns-mpi bench scaling strong`
+}
+
+type benchmark interface {
+	measure(*bench.Suite) (*bench.Table, error)
+}
+
+// Run carries out the chosen benchmark.
+func (b *benchCommand) Run(line *kong.Context, c *comm.Comm, out io.Writer) error {
+	chosen := line.Selected().Target.Addr().Interface().(benchmark)
+	var table *bench.Table
+	err := driver.Profile(c, b.CPUProfile, func() (err error) {
+		table, err = chosen.measure(&bench.Suite{Comm: c, Sets: b.Set, Runner: newRunner(c, b.Out, false)})
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	if err := showResult(c, out, table, false); err != nil {
+		return err
+	}
+	var stem string
+	if c.Rank() == 0 {
+		stem, err = table.Save(b.Out)
+	}
+	if err := c.Agree(err); err != nil {
+		return err
+	}
+	return show(c, out, fmt.Appendf(nil, "wrote %s.csv and %[1]s.png\n", stem))
+}
+
+type kernelsBench struct {
+	Cells []int         `default:"32,64,128,512,4096" help:"Cells across the patch."`
+	Batch time.Duration `default:"10ms" help:"The least time of a batch of calls."`
+}
+
+func (k *kernelsBench) measure(s *bench.Suite) (*bench.Table, error) {
+	return s.Kernels(k.Cells, k.Batch)
+}
+
+type poissonBench struct {
+	Cells []int  `default:"64,256,1024" help:"Cells across."`
+	PFMG  string `name:"pfmg" placeholder:"PROGRAM" help:"The program that bench/pfmg.c compiles to."`
+}
+
+func (p *poissonBench) measure(s *bench.Suite) (table *bench.Table, err error) {
+	if p.PFMG != "" {
+		if p.PFMG, err = peers.Find(p.PFMG); err != nil {
+			return nil, driver.Refuse("--pfmg: %w", err)
+		}
+	}
+	return s.Poisson(p.Cells, p.PFMG)
+}
+
+// flowSizes chooses among the three flows whose steps are measured.
+type flowSizes struct {
+	Cells    []int `placeholder:"N" help:"Cells across a uniform 2D grid. With no size given: 256,1024, and 256 and 64 for the next two."`
+	AMRCells []int `name:"amr-cells" placeholder:"N" help:"Cells across the lowest of three levels."`
+	Cells3D  []int `name:"3d-cells" placeholder:"N" help:"Cells across a uniform 3D grid."`
+}
+
+func (f *flowSizes) sizes() bench.Sizes {
+	if len(f.Cells)+len(f.AMRCells)+len(f.Cells3D) == 0 {
+		return bench.Sizes{Uniform: []int{256, 1024}, ThreeLevels: []int{256}, Uniform3D: []int{64}}
+	}
+	return bench.Sizes{Uniform: f.Cells, ThreeLevels: f.AMRCells, Uniform3D: f.Cells3D}
+}
+
+type stepsBench struct {
+	flowSizes
+	Steps int `default:"12" help:"Level-0 steps to time."`
+}
+
+func (t *stepsBench) measure(s *bench.Suite) (*bench.Table, error) {
+	return s.Steps(t.sizes(), t.Steps)
+}
+
+type memoryBench struct{ flowSizes }
+
+func (m *memoryBench) measure(s *bench.Suite) (*bench.Table, error) { return s.Memory(m.sizes()) }
+
+type regridsBench struct {
+	Cells   int `default:"32" help:"Cells across level 0."`
+	Regrids int `default:"1000" help:"Level-0 steps, each with a regrid."`
+}
+
+func (r *regridsBench) measure(s *bench.Suite) (*bench.Table, error) {
+	return s.Regrids(r.Cells, r.Regrids)
+}
+
+type accuracyBench struct {
+	Flow        string `arg:"" enum:"taylor-green,shear-layer" help:"taylor-green or shear-layer."`
+	Cells       []int  `default:"32,64,128,256" help:"Cells across, rising."`
+	Reference   int    `default:"512" help:"Cells across the shear layer's reference, which is kept in the output folder."`
+	IAMR        string `name:"iamr" placeholder:"PROGRAM" help:"A 2D binary of IAMR."`
+	Incflo      string `placeholder:"PROGRAM" help:"A 2D binary of incflo."`
+	Gerris      string `placeholder:"PROGRAM" help:"gerris2D."`
+	PeerCells   []int  `default:"64,128,256" help:"Cells across, for IAMR and incflo."`
+	GerrisCells []int  `default:"64,128" help:"Cells across, for Gerris."`
+}
+
+func (a *accuracyBench) measure(s *bench.Suite) (*bench.Table, error) {
+	contest := bench.Contest{Flow: a.Flow, Cells: a.Cells, Reference: a.Reference}
+	for _, peer := range []struct {
+		name, program string
+		cells         []int
+	}{{"iamr", a.IAMR, a.PeerCells}, {"incflo", a.Incflo, a.PeerCells}, {"gerris", a.Gerris, a.GerrisCells}} {
+		if peer.program == "" {
+			continue
+		}
+		program, err := peers.Find(peer.program)
+		if err != nil {
+			return nil, driver.Refuse("--%s: %w", peer.name, err)
+		}
+		contest.Peers = append(contest.Peers, bench.Entrant{Solver: peers.Solver{Name: peer.name, Program: program}, Cells: peer.cells})
+	}
+	return s.Accuracy(contest)
+}
+
+type scalingBench struct {
+	Mode  string `arg:"" enum:"strong,amr,weak" help:"strong, amr (strong, on three levels with regridding) or weak."`
+	Cells int    `default:"256" help:"Cells across level 0; for weak scaling, across each rank's square."`
+	Steps int    `default:"12" help:"Level-0 steps to time."`
+}
+
+func (g *scalingBench) measure(s *bench.Suite) (*bench.Table, error) {
+	return s.Scaling(g.Mode, g.Cells, g.Steps)
+}
+
+type plansBench struct {
+	Patches int   `default:"100000" help:"About how many patches a level has."`
+	Ranks   []int `default:"256,1024,4096,12288,16384" help:"Rank counts."`
+}
+
+func (p *plansBench) measure(s *bench.Suite) (*bench.Table, error) {
+	return s.Plans(p.Patches, p.Ranks)
+}
+
+type projectBench struct {
+	Ranks       []int   `default:"64,256,1024,4096,16384" help:"Rank counts."`
+	WeakCells   int     `default:"256" help:"Cells across each rank's square, in weak scaling."`
+	StrongCells int     `default:"8192" help:"Cells across the domain, in strong scaling."`
+	Latency     float64 `default:"2e-6" help:"The network's latency in seconds."`
+	Bandwidth   float64 `default:"1e9" help:"The network's bytes per second for each rank."`
+}
+
+func (p *projectBench) measure(s *bench.Suite) (*bench.Table, error) {
+	network := bench.Network{Latency: p.Latency, Bandwidth: p.Bandwidth}
+	return s.Project(bench.Projection{Ranks: p.Ranks, WeakCells: p.WeakCells, StrongCells: p.StrongCells, Network: network})
+}

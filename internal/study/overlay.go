@@ -1,0 +1,102 @@
+package study
+
+import (
+	"math"
+
+	"github.com/amrns/amrns/pkg/boxlayout"
+	"github.com/amrns/amrns/pkg/field"
+	"github.com/amrns/amrns/pkg/ghostexchange"
+)
+
+// An overlay holds the differences between two hierarchies on this rank's share of the cells where they meet.
+type overlay struct {
+	names       []string
+	shares      []float64   // of the domain's volume, by cell
+	differences [][]float64 // by name, then cell
+}
+
+// add compares each valid cell of target that valid cells of source fill, if they are at least minRatio
+// times as fine. It stores sign × (target − mean of source).
+func (o *overlay) add(target, source *field.Hierarchy, minRatio int, sign float64) {
+	for l := range target.Levels {
+		level := &target.Levels[l]
+		g := level.Grid
+		means := o.newSums(g)
+		for m := range source.Levels {
+			if r, whole := cellRatio(source.Levels[m].Grid, g); whole && r >= minRatio {
+				partial, sums := o.coarsen(source, m, r)
+				plan := ghostexchange.Between(g, partial)
+				for f := range means {
+					plan.Add(means[f], sums[f])
+				}
+			}
+		}
+		own, share := o.fields(level), 1/float64(g.Box().Cells())
+		eachValidCell(target, l, func(p *field.Patch, cell boxlayout.Index) {
+			at := p.At(cell)
+			if filled := means[0][at]; filled < 1-1e-9 {
+				return
+			}
+			o.shares = append(o.shares, share)
+			for f := range own {
+				o.differences[f] = append(o.differences[f], sign*(own[f][at]-means[1+f][at]))
+			}
+		})
+	}
+}
+
+// coarsen returns what the valid cells of level l contribute to the means over cells r times as wide:
+// first to the mean of 1, then to that of each field. Two patches may contribute to one wide cell.
+func (o *overlay) coarsen(h *field.Hierarchy, l, r int) (*field.Grid, []field.Field) {
+	fine := h.Levels[l].Grid
+	wide := field.NewOwnedGrid(fine.Comm, fine.Coarsen(r), fine.Owner, 0)
+	sums, values := o.newSums(wide), o.fields(&h.Levels[l])
+	weight := math.Pow(float64(r), -float64(fine.Dim))
+	eachValidCell(h, l, func(p *field.Patch, cell boxlayout.Index) {
+		at, parent := p.At(cell), wide.Patch(p.ID).At(boxlayout.Cell(cell).Coarsen(fine.Dim, r).Lo)
+		sums[0][parent] += weight
+		for f := range values {
+			sums[1+f][parent] += weight * values[f][at]
+		}
+	})
+	return wide, sums
+}
+
+// newSums returns zeros: a field for the share of each cell that is filled, then one for each name.
+func (o *overlay) newSums(g *field.Grid) []field.Field {
+	sums := []field.Field{g.New()}
+	for range o.names {
+		sums = append(sums, g.New())
+	}
+	return sums
+}
+
+func (o *overlay) fields(level *field.Level) []field.Field {
+	fields := make([]field.Field, len(o.names))
+	for f, name := range o.names {
+		fields[f], _ = level.Field(name)
+	}
+	return fields
+}
+
+// cellRatio returns how many cells of fine span one of coarse, and whether that is a whole number.
+func cellRatio(fine, coarse *field.Grid) (r int, whole bool) {
+	r = fine.Cells[0] / coarse.Cells[0]
+	return r, coarse.Refine(r).Cells == fine.Cells
+}
+
+// eachValidCell visits this rank's cells of level l that no finer level covers.
+func eachValidCell(h *field.Hierarchy, l int, visit func(*field.Patch, boxlayout.Index)) {
+	g := h.Levels[l].Grid
+	covered := boxlayout.NewLayout(g.Domain, nil)
+	if l+1 < len(h.Levels) {
+		covered = h.Levels[l+1].Grid.Coarsen(h.Ratio)
+	}
+	for i := range g.Patches {
+		for _, box := range covered.Uncovered(g.Patches[i].Box) {
+			for cell := range box.All {
+				visit(&g.Patches[i], cell)
+			}
+		}
+	}
+}
