@@ -42,7 +42,7 @@ Examples:
 }
 
 // AfterApply is called once the flags are parsed. MPI is slow to start, and a signal must not be lost meanwhile.
-func (r *runCommand) AfterApply() error {
+func (r *runCommand) AfterApply() error { //nolint:unparam // kong fixes the signature
 	r.signals = driver.CatchSignals()
 	return nil
 }

@@ -57,6 +57,12 @@ func (c *console) warn(message string) {
 	}
 }
 
+func (c *console) warnAll(messages []string) {
+	for _, message := range messages {
+		c.warn(message)
+	}
+}
+
 func (c *console) clearBar() {
 	if c.bar != nil {
 		_ = c.bar.Clear()
@@ -77,9 +83,7 @@ func (c *console) begin(r *run, source string) {
 	if source != "" {
 		c.printf("Going on from %s: step %d, t = %g", source, s.Steps(), s.Time())
 	}
-	for _, warning := range plotWarnings(r.Case) {
-		c.warn(warning)
-	}
+	c.warnAll(append(plotWarnings(r.Case), s.Notes()...))
 	c.began, c.firstShare = time.Now(), r.share()
 	c.shown, c.shownShare = c.began, c.firstShare
 	if reachesTerminal(c.out) {

@@ -18,8 +18,8 @@ import (
 // abortDelay is how long a launcher may take to end all ranks once one has aborted.
 const abortDelay = 5 * time.Second
 
-// AbortOnPanic, when deferred, turns a panic into one message and the end of the whole job. The other ranks
-// cannot be told: they may be waiting for this one.
+// AbortOnPanic is for deferring. It turns a panic into one message and the end of the whole job,
+// since the other ranks cannot be told: they may be waiting for this one.
 func AbortOnPanic(c *comm.Comm, log io.Writer) {
 	if cause := recover(); cause != nil {
 		abort(c, log, describePanic(c, cause), c.Rank() == 0)

@@ -19,9 +19,6 @@ var (
 // record measures the state, and adds a row to the history and to each probe's file.
 func (r *run) record(took time.Duration) error {
 	s := r.solver
-	for _, note := range s.Notes() {
-		r.console.warn(note)
-	}
 	d := s.Diagnostics()
 	if sum := d.KineticEnergy + d.Enstrophy + d.DivergenceMax + total(d.ScalarTotals); math.IsNaN(sum) || math.IsInf(sum, 0) {
 		return fmt.Errorf("the flow's integrals are not finite at step %d, t = %g: try a smaller time.courant or time.step", s.Steps(), s.Time())
@@ -166,7 +163,6 @@ func (r *run) closeRecords() error {
 type residualLog struct {
 	rows   row
 	solves int
-	inStep bool // solves for output do not count
 }
 
 func (g *residualLog) begin(s *physics.Solver) {
@@ -174,15 +170,10 @@ func (g *residualLog) begin(s *physics.Solver) {
 		s.Trace(g.add)
 	}
 	g.rows = append(g.rows[:0], "solve,system,level_lo,level_hi,cycle,residual\n"...)
-	g.solves, g.inStep = 0, true
+	g.solves = 0
 }
 
-func (g *residualLog) end() { g.inStep = false }
-
 func (g *residualLog) add(system string, lo, hi int, residuals []float64) {
-	if !g.inStep {
-		return
-	}
 	g.solves++
 	for cycle, residual := range residuals {
 		g.rows.counts(g.solves)

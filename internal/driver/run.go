@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"io"
-	"maps"
-	"math"
 	"path/filepath"
 	"time"
 
@@ -26,9 +24,6 @@ type Options struct {
 	Log       io.Writer // warnings and crashes; every rank needs it
 }
 
-// changeKey keeps the last step's rate of change in a checkpoint, so that a steady run stays finished.
-const changeKey = "run/change"
-
 // A run is one job's work on a case.
 type run struct {
 	*casefile.Case
@@ -44,7 +39,6 @@ type run struct {
 	row            row
 	residuals      residualLog
 	diagnostics    physics.Diagnostics // of the last sound state
-	change         float64             // max |du/dt| over the last step
 	saved, plotted int                 // the steps of the last checkpoint and plot
 	orders         [orderCount]float64
 
@@ -57,7 +51,7 @@ type run struct {
 // Run takes a case to its end, or to an early stop with [ErrStopped]. It is collective, and every rank's
 // error has the same text and [ExitStatus].
 func Run(c *comm.Comm, cs *casefile.Case, options Options) error {
-	r := &run{Case: cs, comm: c, options: options, change: math.Inf(1), saved: -1, plotted: -1}
+	r := &run{Case: cs, comm: c, options: options, saved: -1, plotted: -1}
 	r.console = newConsole(c, options)
 	r.folder = &folder{
 		dir:  cmp.Or(options.Dir, filepath.Join("out", cs.Name)),
@@ -108,7 +102,7 @@ func (r *run) step() error {
 	before, began := r.comm.Traffic(), time.Now()
 	err := s.Step(until)
 	took, after := time.Since(began), r.comm.Traffic()
-	r.residuals.end()
+	r.console.warnAll(s.Notes()) // also those that lead up to a failure
 	r.advance += took
 	r.traffic.Messages += after.Messages - before.Messages
 	r.traffic.Bytes += after.Bytes - before.Bytes
@@ -119,7 +113,6 @@ func (r *run) step() error {
 	if err := r.record(took); err != nil {
 		return err
 	}
-	r.change = r.diagnostics.Change
 	r.console.progress(r)
 	if s.Time() >= until && until < r.End || s.Time() >= r.End {
 		return r.plot()
@@ -138,13 +131,8 @@ func (r *run) save() error {
 	if err := onRoot(r.comm, func() error { return r.eachTable((*table).sync) }); err != nil {
 		return err
 	}
-	state := *r.solver.State()
-	state.Numbers = maps.Clone(state.Numbers)
-	if step > 0 {
-		state.Numbers[changeKey] = []float64{r.change}
-	}
 	name := fileOf(checkpointSeries, step)
-	if err := checkpoint.Write(r.comm, r.folder.path(name), &state); err != nil {
+	if err := checkpoint.Write(r.comm, r.folder.path(name), r.solver.State()); err != nil {
 		return err
 	}
 	r.saved = step

@@ -43,9 +43,11 @@ func (r *run) start() error {
 		return err
 	}
 	if err != nil {
-		// A restart that fails must leave the folder as it is. A fresh run leaves a summary of its failure.
+		// The failure gets its summary, but a restart that has not begun must change nothing else.
 		if source == "" {
 			_ = r.prepareFolder("") // the solver's error is the one to report
+		} else {
+			r.hasFolder = r.comm.MaxOf(flag(r.folder.holds(source))) > 0
 		}
 		return err
 	}
@@ -64,7 +66,8 @@ func (r *run) survey() ([]string, error) {
 		return nil, err
 	}
 	used := len(f.listed) > 0
-	if len(outputs) == 1 && outputs[0].name == caseFile && !used {
+	hasCase := slices.Contains(outputs, output{name: caseFile})
+	if hasCase && !used && !slices.ContainsFunc(outputs, func(o output) bool { return o.series != "" }) {
 		return nil, Refuse("the run would replace %s, which no run wrote: rename it, or choose another folder with --out", f.path(caseFile))
 	}
 	empty := len(outputs) == 0 || r.options.Overwrite
@@ -115,9 +118,6 @@ func (r *run) restore(candidates []string) (source string, err error) {
 			return source, err
 		case state.Time > r.End:
 			return source, &physics.SettingError{Key: "time.end", Reason: fmt.Sprintf("is %g, but %s is already at t = %g", r.End, source, state.Time)}
-		}
-		if change := state.Numbers[changeKey]; len(change) == 1 {
-			r.change = change[0]
 		}
 		r.solver, err = physics.Restore(r.comm, r.Flow, state)
 		return source, err
