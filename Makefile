@@ -40,7 +40,7 @@ GOLANGCI         := bin/tools/$(GOLANGCI_VERSION)/golangci-lint
 sources = $(shell find . -type f \( $(1) \) -not -path './.git/*' -not -path './dist/*')
 
 .PHONY: build run install uninstall dist test test-yt test-paraview test-slurm test-mpich test-install \
-        test-generated vet lint lint-go lint-scripts tools generate packages clean help
+        test-generated vet lint lint-go lint-scripts tools generate packages packages-ci clean help
 
 build: packages ## Build bin/amrns-mpi
 	$(WITH_FLAGS) $(GO) build -ldflags '-X github.com/amrns/amrns/internal/version.stamp=$(VERSION)' -o $(BINARY) ./cmd/amrns-mpi
@@ -108,7 +108,7 @@ tools: $(GOLANGCI)
 
 # A linter runs for seconds and compiles for minutes, so it is built without optimization.
 $(GOLANGCI):
-	CGO_ENABLED=0 GOBIN="$(CURDIR)/$(@D)" $(GO) install -gcflags='all=-N -l -dwarf=false' \
+	CGO_ENABLED=0 GOBIN="$(CURDIR)/$(@D)" $(GO) install -gcflags='all=-N -l -dwarf=false' -ldflags='-s -w' \
 		github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_VERSION)
 
 generate: ## Write the AVX2 kernels again from their generator
@@ -122,6 +122,9 @@ test-generated: $(GOLANGCI) ## Lint that generator, and check that the kernels a
 
 packages:
 	@scripts/packages.sh $(MPI)
+
+packages-ci:
+	@scripts/packages.sh system git lint yt slurm mpich
 
 clean: ## Remove what was built
 	rm -rf bin dist
