@@ -1,38 +1,29 @@
 package kernel
 
 // Copy copies the cells of ss to those of ds. The spans have the same size and share no cell.
-func Copy(dst []float64, ds *Span, src []float64, ss *Span) {
-	if ds.empty() {
-		return
-	}
-	checkSameSize(ds, ss)
-	ds.extent().check(dst)
-	ss.extent().check(src)
-	if vectorized {
-		copyAVX2(&dst[0], ds, &src[0], ss)
-		return
-	}
-	copyGeneric(dst, ds, src, ss)
-}
+func Copy(dst []float64, ds *Span, src []float64, ss *Span) { move(dst, ds, src, ss, false) }
 
 // Add adds the cells of ss to those of ds. The spans have the same size and share no cell.
-func Add(dst []float64, ds *Span, src []float64, ss *Span) {
+func Add(dst []float64, ds *Span, src []float64, ss *Span) { move(dst, ds, src, ss, true) }
+
+func move(dst []float64, ds *Span, src []float64, ss *Span, adding bool) {
 	if ds.empty() {
 		return
 	}
-	checkSameSize(ds, ss)
+	if (ds.N[0]^ss.N[0])|(ds.N[1]^ss.N[1])|(ds.N[2]^ss.N[2]) != 0 {
+		panic("kernel: the spans differ in size")
+	}
 	ds.extent().check(dst)
 	ss.extent().check(src)
-	if vectorized {
+	switch {
+	case vectorized && adding:
 		addAVX2(&dst[0], ds, &src[0], ss)
-		return
-	}
-	addGeneric(dst, ds, src, ss)
-}
-
-func checkSameSize(a, b *Span) {
-	if (a.N[0]^b.N[0])|(a.N[1]^b.N[1])|(a.N[2]^b.N[2]) != 0 {
-		panic("kernel: the spans differ in size")
+	case vectorized:
+		copyAVX2(&dst[0], ds, &src[0], ss)
+	case adding:
+		addGeneric(dst, ds, src, ss)
+	default:
+		copyGeneric(dst, ds, src, ss)
 	}
 }
 
