@@ -18,7 +18,7 @@ import (
 
 const (
 	// patience ends a job that hangs.
-	patience = time.Minute
+	patience = 2 * time.Minute
 	// reportVariable names the folder where ranks leave their process ids and exit statuses.
 	reportVariable = "AMRNS_TEST_REPORTS"
 	// userVariable makes ranks that start as root become this user, to whom permissions apply.

@@ -81,7 +81,7 @@ func (c *console) begin(r *run, source string) {
 	s := r.solver
 	c.printf("%s: %dD, %s cells, %s, to t = %g", r.Name, r.Flow.Domain.Dim, joinCounts(s.Cells()), plural(r.comm.Size(), "rank"), r.End)
 	if source != "" {
-		c.printf("Going on from %s: step %d, t = %g", source, s.Steps(), s.Time())
+		c.printf("Going on from %s: step %d, t = %.10g", source, s.Steps(), s.Time())
 	}
 	c.warnAll(append(plotWarnings(r.Case), s.Notes()...))
 	c.began, c.firstShare = time.Now(), r.share()
@@ -119,7 +119,7 @@ func (c *console) progress(r *run) {
 
 func (c *console) end(r *run, why reason, m *summary) {
 	c.bar = nil
-	c.printf("%s at t = %g after %s, in %s.", why.phrase(), m.Time, plural(m.Steps, "step"), formatSeconds(m.Seconds["total"]))
+	c.printf("%s at t = %.10g after %s, in %s.", why.phrase(), m.Time, plural(m.Steps, "step"), formatSeconds(m.Seconds["total"]))
 	for _, name := range slices.Sorted(maps.Keys(m.Errors)) {
 		e := m.Errors[name]
 		c.printf("  error in %-9s max %.3e, L1 %.3e, L2 %.3e", name, e.Linf, e.L1, e.L2)

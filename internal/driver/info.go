@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"slices"
 	"strings"
 
 	"github.com/amrns/amrns/pkg/checkpoint"
@@ -30,7 +31,10 @@ func Info(c *comm.Comm, path string, out io.Writer) error {
 		text = append(text, '\n')
 	}
 	for l, level := range info.Levels {
-		text = fmt.Appendf(text, "level %-2d %d cells, patches: %d, fields: %s\n", l, level.Cells, level.Boxes, strings.Join(level.Fields, " "))
+		// The solver's own fields, its history and guesses, have a dot in their names.
+		flow := slices.DeleteFunc(slices.Clone(level.Fields), func(name string) bool { return strings.Contains(name, ".") })
+		text = fmt.Appendf(text, "level %-2d %d cells, patches: %d, fields: %s and %d of the solver's own\n",
+			l, level.Cells, level.Boxes, strings.Join(flow, ", "), len(level.Fields)-len(flow))
 	}
 	_, err = out.Write(text)
 	return c.Agree(err)
