@@ -45,7 +45,10 @@ type benchmark interface {
 
 // Run carries out the chosen benchmark.
 func (b *benchCommand) Run(line *kong.Context, c *comm.Comm, out io.Writer) error {
-	chosen := line.Selected().Target.Addr().Interface().(benchmark)
+	chosen, ok := line.Selected().Target.Addr().Interface().(benchmark)
+	if !ok {
+		return driver.Refuse("name a benchmark; amrns-mpi bench --help lists them")
+	}
 	var table *bench.Table
 	err := driver.Profile(c, b.CPUProfile, func() (err error) {
 		table, err = chosen.measure(&bench.Suite{Comm: c, Sets: b.Set, Runner: newRunner(c, b.Out, false)})
@@ -128,7 +131,7 @@ func (r *regridsBench) measure(s *bench.Suite) (*bench.Table, error) {
 
 type accuracyBench struct {
 	Flow        string `arg:"" enum:"taylor-green,shear-layer" help:"taylor-green or shear-layer."`
-	Cells       []int  `default:"32,64,128,256" help:"Cells across, rising."`
+	Cells       []int  `default:"32,64,96,128,160,176,192,256" help:"Cells across, rising."`
 	Reference   int    `default:"512" help:"Cells across the shear layer's reference, which is kept in the output folder."`
 	IAMR        string `name:"iamr" placeholder:"PROGRAM" help:"A 2D binary of IAMR."`
 	Incflo      string `placeholder:"PROGRAM" help:"A 2D binary of incflo."`

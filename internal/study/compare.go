@@ -94,9 +94,10 @@ func sameRegion(a, b physics.Domain) error {
 	return nil
 }
 
-// commonNames returns the fields that every level of both hierarchies holds.
+// commonNames returns the fields that every level of both hierarchies holds. It leaves out the solver's
+// memory of earlier steps, which checkpoints keep under names with a dot.
 func commonNames(a, b *field.Hierarchy) []string {
-	names := slices.Clone(a.Levels[0].Names)
+	names := slices.DeleteFunc(slices.Clone(a.Levels[0].Names), func(name string) bool { return strings.Contains(name, ".") })
 	for _, level := range slices.Concat(a.Levels, b.Levels) {
 		names = slices.DeleteFunc(names, func(name string) bool { return !slices.Contains(level.Names, name) })
 	}

@@ -44,7 +44,11 @@ func (s *Suite) Accuracy(contest Contest) (*Table, error) {
 		return nil, err
 	}
 	t := &Table{name: "accuracy_" + contest.Flow, chart: chart{title: contest.Flow, x: "cpu_seconds", y: "error", series: "solver", logX: true, logY: true}}
-	ours, err := s.series(t, contest.Cells, 3, func(cells int) (result, error) { return s.runOurs(judge, contest.Flow, cells) })
+	order := 3.5
+	if !judge.flow.HasExact() {
+		order = 2 // the coarser grids do not resolve the braids between the shear layer's vortices
+	}
+	ours, err := s.series(t, contest.Cells, order, func(cells int) (result, error) { return s.runOurs(judge, contest.Flow, cells) })
 	if err != nil {
 		return nil, err
 	}
@@ -72,8 +76,8 @@ func (s *Suite) checkContest(contest Contest) error {
 				return driver.Refuse("the sizes must rise, but %d follows %d", n, entrant.Cells[i-1])
 			case entrant.Name == "gerris" && n&(n-1) != 0:
 				return driver.Refuse("Gerris needs a power of two, not %d cells", n)
-			case contest.Flow == "shear-layer" && (n >= contest.Reference || contest.Reference%n != 0):
-				return driver.Refuse("--reference %d must be a multiple of every size, and larger, which it is not for %d", contest.Reference, n)
+			case contest.Flow == "shear-layer" && 2*n > contest.Reference:
+				return driver.Refuse("--reference %d must be at least twice %d cells", contest.Reference, n)
 			}
 		}
 	}

@@ -79,6 +79,15 @@ func TestPeersMayGiveValuesAtCentres(t *testing.T) {
 	}
 }
 
+func TestAReferenceAveragesOntoAnyGrid(t *testing.T) {
+	exact, err := suite().newJudge(Contest{Flow: "taylor-green", Cells: []int{16}})
+	must(t, err)
+	reference := judge{reference: exact.averages(64), cells: 64}
+	for _, n := range []int{16, 27} {
+		must(t, checkBelow("the distance from the exact averages", distance(reference.averages(n), exact.averages(n)), 1e-9))
+	}
+}
+
 func TestAWrongAnswerFailsTheBenchmark(t *testing.T) {
 	_, err := suite("fluid.force=[1, 0]").Steps(Sizes{Uniform: []int{32}}, 1)
 	if err == nil || !strings.Contains(err.Error(), "wrong answer") || driver.ExitStatus(err) != driver.ExitFailed {

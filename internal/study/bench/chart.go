@@ -61,7 +61,7 @@ func frame(a *plot.Axis, log bool, beyond float64) {
 		a.Min, a.Max = min(a.Min, 0), a.Max*(1+beyond)
 		return
 	}
-	a.Scale, a.Tick.Marker = plot.LogScale{}, plot.LogTicks{Prec: -1}
+	a.Scale, a.Tick.Marker = plot.LogScale{}, plot.LogTicks{Prec: 6}
 	a.Max *= 1.2 * math.Pow(a.Max/a.Min, beyond)
 	a.Min = math.Pow(10, math.Floor(math.Log10(a.Min))) // so that a tick has a label
 }

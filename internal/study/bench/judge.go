@@ -55,11 +55,8 @@ func (j *judge) runPeer(peer peers.Solver, cells int) (result, error) {
 func (j *judge) averages(n int) velocity {
 	v := velocity{make([]float64, n*n), make([]float64, n*n)}
 	if j.cells > 0 {
-		r := j.cells / n
-		for d := range v {
-			for i, x := range j.reference[d] {
-				v[d][i%j.cells/r+i/j.cells/r*n] += x / float64(r*r)
-			}
+		for d, u := range j.reference {
+			v[d] = regridRows(regridRows(u, j.cells, n), j.cells, n)
 		}
 		return v
 	}
@@ -75,6 +72,36 @@ func (j *judge) averages(n int) velocity {
 		floats.Scale(scale, v[d])
 	}
 	return v
+}
+
+// regridRows turns periodic rows of averages over from cells into averages over to cells, and transposes them.
+// A row's running integral is known at the old edges, and is interpolated to the new ones to eighth order.
+func regridRows(u []float64, from, to int) []float64 {
+	const reach = 4
+	rows := len(u) / from
+	result, integral := make([]float64, to*rows), make([]float64, from+2*reach+1)
+	at := func(edge int) (value float64) {
+		x := float64(edge*from)/float64(to) + reach
+		for i := int(x) - reach + 1; i <= int(x)+reach; i++ {
+			weight := 1.0
+			for k := int(x) - reach + 1; k <= int(x)+reach; k++ {
+				if k != i {
+					weight *= (x - float64(k)) / float64(i-k)
+				}
+			}
+			value += weight * integral[i]
+		}
+		return value
+	}
+	for row := range rows {
+		for i := range len(integral) - 1 {
+			integral[i+1] = integral[i] + u[row*from+(i-reach+from)%from]
+		}
+		for i := range to {
+			result[i*rows+row] = (at(i+1) - at(i)) * float64(to) / float64(from)
+		}
+	}
+	return result
 }
 
 // centres turns averages into values at the cells' centres, to fourth order: u = ⟨u⟩ − h²/24 Δ⟨u⟩.

@@ -86,10 +86,10 @@ func (p *benchPatch) trials() []trial {
 	}
 	around := func(i, n int) float64 { return a[i-n] + a[i+n] + a[i-n*row] + a[i+n*row] }
 	smoother := kernel.Star{Dim: 2, Radius: 2, B: -0.125, Centre: -0.625, Near: 1. / 6, Far: -1. / 96, Update: true, SkipMax: true}
-	triad := []kernel.Term{{X: a, W: 1}, {X: b, W: 3}}
-	stage := append(triad[:2:2], kernel.Term{X: p.in[2], W: 5}, kernel.Term{X: p.in[3], W: 7})
+
+	stage := []kernel.Term{{X: a, W: 1}, {X: b, W: 3}, {X: p.in[2], W: 5}, {X: p.in[3], W: 7}}
 	return []trial{
-		everywhere("triad", 3*float64(len(a))/float64(p.Box.Cells()), func() { kernel.Combine(p.dst, &flat, triad...) },
+		everywhere("triad", 3*float64(len(a))/float64(p.Box.Cells()), func() { kernel.Combine(p.dst, &flat, stage[:2]...) },
 			func(i int) float64 { return a[i] + 3*b[i] }),
 		everywhere("smoother", 3, func() { kernel.Apply(p.dst, a, b, &p.Cells, &smoother) },
 			func(i int) float64 { return 0.375*a[i] - b[i]/8 + around(i, 1)/6 - around(i, 2)/96 }),

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"runtime"
 
 	"github.com/amrns/amrns/internal/casefile"
 	"github.com/amrns/amrns/pkg/comm"
@@ -35,14 +36,19 @@ func spent(c *comm.Comm) cost {
 	return cost{float64(t.Messages), float64(t.Bytes), float64(t.Reductions), cpuSeconds()}
 }
 
-// costOf calls f twice, and returns the cost of the second call, which finds its plans built.
+// costOf returns the cost of calling f once its plans are built: the quickest of a few calls.
 func costOf(c *comm.Comm, f func() error) (cost, error) {
-	if err := f(); err != nil {
-		return cost{}, err
-	}
-	before := spent(c)
 	err := f()
-	return spent(c).plus(-1, before), err
+	runtime.GC()
+	best := cost{seconds: math.Inf(1)}
+	for i := 0; i < 3 && err == nil; i++ {
+		before := spent(c)
+		err = f()
+		if this := spent(c).plus(-1, before); this.seconds < best.seconds {
+			best = this
+		}
+	}
+	return best, err
 }
 
 // effort is what only a real run can tell of a step. It does not depend on the number of ranks.
