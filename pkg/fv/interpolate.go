@@ -212,11 +212,9 @@ func (m *Mesh) AddRefined(l int, fine, coarse field.Field) {
 	m.links[l].cells.apply(fine, coarse, true)
 }
 
-// AnyDirection asks [Mesh.Trace] for all faces of the interface.
-const AnyDirection = -1
-
 // Trace interpolates coarse, a field of level l−1, to averages on those faces of the interface
-// of level l that are normal to direction d. faces has a value for each boundary face of level l.
+// of level l that are normal to direction d, or on all for [NoDirection].
+// faces has a value for each boundary face of level l.
 func (m *Mesh) Trace(l int, faces []float64, coarse field.Field, d int) {
 	defer m.enter(m.enter(comm.Interface))
 	in, next := m.links[l].faces, 0
@@ -226,7 +224,7 @@ func (m *Mesh) Trace(l int, faces []float64, coarse field.Field, d int) {
 		if s.Side != Interface {
 			continue
 		}
-		if t := &in.targets[next]; d == AnyDirection || d == s.Direction {
+		if t := &in.targets[next]; d == NoDirection || d == s.Direction {
 			in.evaluate(faces, field.NewView(s.First, t.box), t, false)
 		}
 		next++

@@ -15,15 +15,16 @@ type link struct {
 
 	// The shadow is the fine layout coarsened, with the same owners. Means are taken into its cells,
 	// and mean fluxes into its ghost cells, before they travel to the coarse level.
-	shadow       *field.Grid
-	means        field.Field
-	halfway      []float64 // one patch coarsened by 2, on the way to 4
-	down, inside *ghostexchange.Plan
-	refluxing    *ghostexchange.Plan
-	register     []int // for each face of the fine interface, its ghost cell in the shadow
+	shadow    *field.Grid
+	means     field.Field
+	halfway   []float64 // one patch coarsened by 2, on the way to 4
+	down      *ghostexchange.Plan
+	refluxing *ghostexchange.Plan
+	register  []int // for each face of the fine interface, its ghost cell in the shadow
 
 	shore       []Strip           // the coarse cells that face the fine level
 	uncovered   [][]boxlayout.Box // by coarse patch
+	deep        [][]boxlayout.Box // the same: covered, and beyond the reach of any stencil at the interface
 	coveredFace []bool            // by coarse boundary face
 	parentPiece []int             // by fine piece
 
@@ -35,7 +36,6 @@ func newLink(coarse, fine *Level, ratio int) *link {
 	k.shadow = field.NewOwnedGrid(fine.Comm, fine.Coarsen(ratio), fine.Owner, 1)
 	k.means = k.shadow.New()
 	k.down = ghostexchange.Between(coarse.Grid, k.shadow)
-	k.inside = ghostexchange.New(ghostexchange.Side{Grid: coarse.Grid}, ghostexchange.Side{Grid: k.shadow, Windows: k.deepCells})
 	k.findCovered()
 	k.planRefluxing()
 	k.parentPiece = make([]int, fine.pieces)
@@ -53,19 +53,14 @@ func newLink(coarse, fine *Level, ratio int) *link {
 	return k
 }
 
-// deepCells returns the cells of a shadow box that no stencil at the interface reaches.
-func (k *link) deepCells(id int) []boxlayout.Box {
-	b := k.shadow.Boxes[id]
-	near := k.shadow.Uncovered(k.shadow.Clip(b.Grow(k.shadow.Dim, Nesting)))
-	for i := range near {
-		near[i] = near[i].Grow(k.shadow.Dim, Nesting)
-	}
-	return b.Subtract(near)
-}
-
 func (k *link) findCovered() {
 	for _, p := range k.coarse.Patches {
 		k.uncovered = append(k.uncovered, k.shadow.Uncovered(p.Box))
+		shallow := k.shadow.Uncovered(k.shadow.Clip(p.Box.Grow(k.shadow.Dim, Nesting)))
+		for i := range shallow {
+			shallow[i] = shallow[i].Grow(k.shadow.Dim, Nesting)
+		}
+		k.deep = append(k.deep, p.Box.Subtract(shallow))
 	}
 	k.coveredFace = make([]bool, k.coarse.Faces)
 	for _, s := range k.coarse.Strips {
@@ -167,10 +162,36 @@ func (r Range) AverageDown(x Data) {
 	}
 }
 
+// NoDirection stands for the direction of a scalar, where a vector's component has one.
+const NoDirection = -1
+
+// FluxMatching returns γ = (1 − r⁻⁴)/30. If component d of a velocity is averaged down and gains γ δ⁴ along d,
+// its face values are the means of the finer level's to sixth order, and so it stays discretely solenoidal.
+func (m *Mesh) FluxMatching() float64 { return (1 - 1/float64(m.Ratio*m.Ratio*m.Ratio*m.Ratio)) / 30 }
+
 // AverageInterior is like AverageDown, but spares the cells within [Nesting] cells of the interface.
-func (r Range) AverageInterior(x Data) {
+//
+// If x is component d of a velocity, its fluxes are matched (see [Mesh.FluxMatching]). Plain means have a coarse
+// divergence of O(h⁴). Each step would project it away again, and leave a vortex sheet that adds up to O(h³).
+func (r Range) AverageInterior(x Data, d int, scratch Data) {
 	for l := r.Hi; l > r.Lo; l-- {
-		r.links[l].average(x[l-1], x[l], r.links[l].inside)
+		coarse, means := r.Levels[l-1], scratch[l-1]
+		copy(means, x[l-1])
+		r.Average(l, means, x[l])
+		if d != NoDirection {
+			r.Only(l-1).Close(l-1, means, &Conditions{})
+		}
+		for i, boxes := range r.links[l].deep {
+			p := &coarse.Patches[i]
+			terms, n := [6]kernel.Term{{X: means, W: 1}}, 1
+			if d != NoDirection {
+				n = len(appendFourthDifference(terms[:1], means, p.Stride[d], r.FluxMatching()))
+			}
+			for _, b := range boxes {
+				cells := p.Span(b)
+				kernel.Combine(x[l-1], &cells, terms[:n]...)
+			}
+		}
 	}
 }
 

@@ -15,10 +15,30 @@ func appendDerivative(terms []kernel.Term, x field.Field, stride int, w float64)
 
 // Derivative sets dst to base + scale·∂x/∂d. The ghosts of x must be filled. base may be dst, or nil for zero.
 func (l *Level) Derivative(dst, base, x field.Field, d int, scale float64) {
-	var room [5]kernel.Term
+	l.difference(dst, base, x, d, scale/l.H, false)
+}
+
+func appendFourthDifference(terms []kernel.Term, x field.Field, stride int, w float64) []kernel.Term {
+	for m, binomial := range [...]float64{1, -4, 6, -4, 1} {
+		terms = append(terms, kernel.Term{X: x, Shift: (m - 2) * stride, W: w * binomial})
+	}
+	return terms
+}
+
+// FourthDifference is like Derivative, for the undivided difference δ⁴x along d.
+func (l *Level) FourthDifference(dst, base, x field.Field, d int, scale float64) {
+	l.difference(dst, base, x, d, scale, true)
+}
+
+func (l *Level) difference(dst, base, x field.Field, d int, w float64, fourth bool) {
+	var room [6]kernel.Term
 	for i := range l.Patches {
-		p := &l.Patches[i]
-		terms := appendDerivative(room[:0], x, p.Stride[d], scale/l.H)
+		p, terms := &l.Patches[i], room[:0]
+		if fourth {
+			terms = appendFourthDifference(terms, x, p.Stride[d], w)
+		} else {
+			terms = appendDerivative(terms, x, p.Stride[d], w)
+		}
 		if base != nil {
 			terms = append(terms, kernel.Term{X: base, W: 1})
 		}

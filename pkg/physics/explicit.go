@@ -54,14 +54,24 @@ func (s *Solver) transportAndForce(r fv.Range, x, u, w []fv.Data, b *boundary, t
 	}
 }
 
+// accelerate sets a to g − u·∇u + ν Δu, with the conditions on u as they are given.
+func (s *Solver) accelerate(r fv.Range, a, u []fv.Data, b *boundary, t float64) {
+	s.transportAndForce(r, a, u, u, b, t)
+	for d := range s.dim {
+		r.Fill(u[d], &fv.Conditions{Closures: s.closures.given[d], Data: b.value[d]})
+		r.Apply(a[d], u[d], fv.Helmholtz{Beta: s.cfg.Viscosity}, 1, a[d])
+		r.AverageDown(a[d])
+	}
+}
+
 // findBoundaryAcceleration stores what the Neumann data of q need of w, whose ghosts must be those
-// of its diffusion term. On a wall that is n·(f − ∇q), where f = g − u·∇u:
+// of its diffusion term. On an interface that is n·∇q itself. On a wall it is
 //
-//	n·(∂uᵇ/∂t − ν Δw − λ (w − uᵇ)).
+//	n·(g − u·∇u − ∇q) = n·(∂uᵇ/∂t − ν Δw − λ (w − uᵇ)).
 //
-// On an interface it is n·∇q itself.
+// The penalty λ is the flow's speed over the domain's length, so that it holds in any units.
 func (s *Solver) findBoundaryAcceleration(at moment, w []fv.Data) {
-	_, slopes := lagrange(stageFraction[:], stageFraction[at.stage])
+	s.findWallAcceleration(at)
 	nu, penalty := s.cfg.Viscosity, s.scales.speed/s.cfg.Domain.length()
 	for l := at.Lo; l <= at.Hi; l++ {
 		level := at.Levels[l]
@@ -71,24 +81,38 @@ func (s *Solver) findBoundaryAcceleration(at moment, w []fv.Data) {
 				continue
 			}
 			d := strip.Direction
-			a, face := strip.Of(s.acceleration[l]), strip.Of(s.face[l])
-			strip.Curvatures(a, w[d][l], strip.Of(at.boundary.diffusive[d][l]), level.H)
+			a, across, face := strip.Of(s.acceleration[l]), strip.Of(s.datum[l]), strip.Of(s.face[l])
+			strip.Curvatures(across, w[d][l], strip.Of(at.boundary.diffusive[d][l]), level.H)
 			strip.Values(face, w[d][l], 1)
 			wall, along := strip.Of(at.boundary.value[d][l]), strip.Of(at.boundary.curvature[l])
 			for f := range a {
-				a[f] = -strip.Sign() * (nu*(a[f]+along[f]) + penalty*(face[f]-wall[f]))
-			}
-			if moving := s.unknowns[d].boundary[strip.Side]; moving != nil && !moving.Steady() {
-				for j := range stages {
-					for f, then := range strip.Of(s.boundaries[j].value[d][l]) {
-						a[f] += strip.Sign() * slopes[j] / at.length() * (then - wall[f])
-					}
-				}
+				a[f] -= strip.Sign() * (nu*(across[f]+along[f]) + penalty*(face[f]-wall[f]))
 			}
 		}
 	}
 	if at.Lo > 0 {
 		s.interpolatePressureGradient(at.Lo, at.time())
+	}
+}
+
+// findWallAcceleration stores n·∂uᵇ/∂t, from the polynomial through the walls of all stages.
+func (s *Solver) findWallAcceleration(at moment) {
+	_, slopes := lagrange(stageFraction[:], stageFraction[at.stage])
+	for l := at.Lo; l <= at.Hi; l++ {
+		clear(s.acceleration[l])
+		for i := range at.Levels[l].Strips {
+			strip := &at.Levels[l].Strips[i]
+			if strip.Side == fv.Interface || s.steadySide(strip.Side) {
+				continue
+			}
+			a, now := strip.Of(s.acceleration[l]), strip.Of(at.boundary.value[strip.Direction][l])
+			for j := range stages {
+				weight := strip.Sign() * slopes[j] / at.length()
+				for f, then := range strip.Of(s.boundaries[j].value[strip.Direction][l]) {
+					a[f] += weight * (then - now[f])
+				}
+			}
+		}
 	}
 }
 

@@ -1,8 +1,6 @@
 package physics
 
 import (
-	"github.com/amrns/amrns/internal/kernel"
-	"github.com/amrns/amrns/pkg/field"
 	"github.com/amrns/amrns/pkg/fv"
 )
 
@@ -21,7 +19,7 @@ func (s *Solver) filter(r fv.Range, k float64) {
 			strength := s.cfg.Numerics.Dissipation * min(1, k*s.scales.speed/level.H)
 			for d := range s.dim {
 				alone.Close(l, w[l], &mirrored)
-				addFourthDifference(level, rough, 0, w[l], d, 1)
+				level.FourthDifference(rough, nil, w[l], d, 1)
 				for i := range level.Strips {
 					if strip := &level.Strips[i]; strip.Direction == d {
 						for _, at := range strip.At {
@@ -30,21 +28,9 @@ func (s *Solver) filter(r fv.Range, k float64) {
 					}
 				}
 				alone.Close(l, rough, &mirrored)
-				addFourthDifference(level, w[l], 1, rough, d, -strength/256)
+				level.FourthDifference(w[l], w[l], rough, d, -strength/256)
 			}
 		}
 		r.AverageDown(w)
-	}
-}
-
-// addFourthDifference sets dst to keep·dst + scale·δ⁴x along d, where keep is 0 or 1. The ghosts of x must be filled.
-func addFourthDifference(level *fv.Level, dst field.Field, keep int, x field.Field, d int, scale float64) {
-	terms := [6]kernel.Term{5: {X: dst, W: 1}}
-	for i := range level.Patches {
-		p := &level.Patches[i]
-		for m, w := range [...]float64{1, -4, 6, -4, 1} {
-			terms[m] = kernel.Term{X: x, Shift: (m - 2) * p.Stride[d], W: scale * w}
-		}
-		kernel.Combine(dst, &p.Cells, terms[:5+keep]...)
 	}
 }

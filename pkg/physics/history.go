@@ -56,16 +56,16 @@ func (s *Solver) record(r fv.Range, from int, t float64) {
 		return
 	}
 	defer s.comm.Enter(s.comm.Enter(comm.Interface))
-	b, a := s.boundaryAt(r, t), s.explicit[0]
-	s.transportAndForce(r, a, s.w, s.w, b, t)
-	for d, u := range s.w[:s.dim] {
-		r.Fill(u, &fv.Conditions{Closures: s.closures.given[d], Data: b.value[d]})
-		r.Apply(a[d], u, fv.Helmholtz{Beta: s.cfg.Viscosity}, 1, a[d])
-	}
+	a := s.explicit[0]
+	s.accelerate(r, a, s.w, s.boundaryAt(r, t), t)
 	for l := from; l <= r.Hi && s.keepsHistory(l); l++ {
 		e := s.histories[l].push(t)
 		for c, w := range s.w {
 			copy(e.fields[c], w[l])
+			if c < s.dim && s.cfg.AMR.Sync == SyncInterior { // the inverse of what the averaging adds
+				r.Only(l).Close(l, w[l], &fv.Conditions{})
+				r.Levels[l].FourthDifference(e.fields[c], w[l], w[l], c, -r.FluxMatching())
+			}
 		}
 		for d := range s.dim {
 			copy(e.fields[len(s.w)+d], a[d][l])
@@ -97,7 +97,7 @@ func (s *Solver) traced(l int) *history {
 			continue
 		}
 		for c := range n {
-			s.mesh.Trace(l, e.traces[c], e.fields[c], fv.AnyDirection)
+			s.mesh.Trace(l, e.traces[c], e.fields[c], fv.NoDirection)
 		}
 		for d := range s.dim {
 			s.mesh.Trace(l, e.traces[n], e.fields[n+d], d)

@@ -6,7 +6,7 @@ import (
 	"github.com/amrns/amrns/pkg/fv"
 )
 
-// findPressure sets q to the pressure of the present flow: the q of w = u, on all levels at once.
+// findPressure sets q to the pressure of the present flow: the potential part of g − u·∇u + ν Δu, on all levels at once.
 // Its mean is zero unless an outflow fixes it. The stage fields are left with the state, averaged down,
 // and the transport with its fluxes through the boundary.
 func (s *Solver) findPressure() error {
@@ -21,11 +21,9 @@ func (s *Solver) findPressure() error {
 	for c := range w {
 		all.Copy(w[c], s.w[c])
 		all.AverageDown(w[c])
-		conditions := s.diffusion(at.boundary, c)
-		all.Fill(w[c], &conditions)
 	}
-	s.findBoundaryAcceleration(at, w)
-	s.transportAndForce(all, s.explicit[0], w, w, at.boundary, s.time)
+	s.findWallAcceleration(at)
+	s.accelerate(all, s.explicit[0], w, at.boundary, s.time)
 	if s.finest() == 0 {
 		s.guesses[0].predict(all.Levels[0], s.q[0], s.time)
 	} else { // subcycled levels each have their own constant

@@ -63,10 +63,13 @@ func (s *Solver) synchronize(r fv.Range, t float64) error {
 	if err := s.projectState(r, t); err != nil {
 		return err
 	}
-	for _, w := range s.w {
+	for c, w := range s.w {
 		switch s.cfg.AMR.Sync {
 		case SyncInterior:
-			r.AverageInterior(w)
+			if c >= s.dim {
+				c = fv.NoDirection
+			}
+			r.AverageInterior(w, c, s.rhs)
 		case SyncAverage:
 			r.AverageDown(w)
 		case SyncPaper:

@@ -53,7 +53,7 @@ func (s *Solver) measureAt(t float64) {
 	m.known, m.flow = true, m.size[0]
 	m.speed = max(m.flow, driving)
 	for c, u := range s.unknowns {
-		m.speed = max(m.speed, 2*math.Pi*u.diffusivity/s.cfg.Domain.length())
+		m.speed = max(m.speed, 8*math.Pi*u.diffusivity/s.cfg.Domain.length())
 		if c >= s.dim {
 			b := s.cfg.Scalars[c-s.dim].Buoyancy
 			m.speed = max(m.speed, math.Sqrt(m.size[c]*max(math.Abs(b[0]), math.Abs(b[1]), math.Abs(b[2]))*s.spacing(0)))

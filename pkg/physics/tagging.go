@@ -89,7 +89,7 @@ func (s *Solver) tagError(t *tagSet, l int) {
 			scale = s.scales.speed
 		}
 		for d := 0; d < s.dim && scale > 0; d++ {
-			addFourthDifference(s.mesh.Levels[l], s.rhs[l], 0, w[l], d, 1.0/30)
+			s.mesh.Levels[l].FourthDifference(s.rhs[l], nil, w[l], d, 1.0/30)
 			s.tagWhere(t, l, s.rhs[l], s.cfg.AMR.Error*scale)
 		}
 	}
