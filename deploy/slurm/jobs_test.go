@@ -146,8 +146,9 @@ func (j *job) expectResumption(reason string) {
 		j.t.Fatalf("the first part ended with %+v, want the reason %s", stopped, reason)
 	}
 	j.setEnd(math.Floor(stopped.Time) + 1)
-	// Slurm would hold a requeued job back for a while. With more time, MARGIN cannot stop it again.
-	j.run(j.t, "scontrol", "update", "JobId="+j.id, "TimeLimit=60", "StartTime=now")
+	// Slurm would hold the job back for a while, yet a node refuses it within the second of its requeueing.
+	// With more time, MARGIN cannot stop it again.
+	j.run(j.t, "scontrol", "update", "JobId="+j.id, "TimeLimit=60", "StartTime=now+2")
 	eventually(j.t, "the second part", func() bool { return strings.Contains(contents(j.log()), "part 2") })
 	j.expect("COMPLETED", 1, 0)
 	j.expectUnbrokenResult()
