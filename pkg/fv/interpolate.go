@@ -170,7 +170,12 @@ func refineAlong(dst []float64, to *field.View, src []float64, from *field.View,
 
 func refineRow(out, src []float64, origin int, taps []tap) {
 	for i := range out {
-		out[i] = weigh(src[origin+taps[i].first:], 1, taps[i].weights)
+		t := &taps[i]
+		w, x := (*[cellTaps]float64)(t.weights), (*[cellTaps]float64)(src[origin+t.first:])
+		out[i] = (w[0]*x[0] + w[1]*x[1]) + (w[2]*x[2] + w[3]*x[3]) + w[4]*x[4]
+		if len(t.weights) == faceTaps {
+			out[i] += t.weights[5] * src[origin+t.first+5]
+		}
 	}
 }
 
@@ -198,8 +203,10 @@ func blendRows(out, src []float64, stride int, weights []float64, add bool) {
 }
 
 func weigh(x []float64, stride int, weights []float64) (sum float64) {
-	for m, w := range weights {
-		sum += w * x[m*stride]
+	w := weights[:cellTaps]
+	sum = w[0]*x[0] + w[1]*x[stride] + w[2]*x[2*stride] + w[3]*x[3*stride] + w[4]*x[4*stride]
+	if len(weights) == faceTaps {
+		sum += weights[5] * x[5*stride]
 	}
 	return sum
 }

@@ -30,19 +30,17 @@ func newGMRES(n int) *gmres {
 }
 
 func (g *gmres) solve(a *system, x, b []float64) {
-	clear(x)
-	target, r := 0.0, g.basis[0]
-	copy(r, b)
+	copy(x, b)
+	a.factors.solve(x)
+	target, r := bottomAccuracy*math.Sqrt(dot(x, x)), g.basis[0]
 	for round := range maxRestarts {
-		if round > 0 {
-			a.multiply(r, x)
-			blend(r, -1, 1, b)
+		a.multiply(r, x)
+		blend(r, -1, 1, b)
+		if round == 0 && dot(r, r) <= bottomAccuracy*bottomAccuracy*dot(b, b) {
+			return // the factors are as good as complete
 		}
 		a.factors.solve(r)
 		norm := math.Sqrt(dot(r, r))
-		if round == 0 {
-			target = bottomAccuracy * norm
-		}
 		if !(norm > target) {
 			return
 		}

@@ -41,7 +41,7 @@ type factors struct {
 }
 
 // dropTolerance is the size, relative to its pivot, below which an entry of U is left out.
-const dropTolerance = 1e-4
+const dropTolerance = 2e-5
 
 // factor computes the rows of U in turn (Crout's order). Row i is row i of the matrix,
 // less the contributions of the earlier rows that have an entry in column i.

@@ -127,7 +127,9 @@ type Region struct {
 
 // Numerics holds settings that few flows need.
 type Numerics struct {
-	Tolerance   float64 // multiplies the tolerances of the linear solves; default 1
-	Jacobi      bool    // smooth by Jacobi ⅔ (4, 4), as Zhao and Zhang do, instead of Chebyshev weights
+	Tolerance float64 // multiplies the tolerances of the linear solves; default 1
+	Jacobi    bool    // smooth by Jacobi ⅔ (4, 4), as Zhao and Zhang do, instead of Chebyshev weights
+	// Explicit treats diffusion explicitly, which is faster, in each step that is short enough to allow it.
+	Explicit    bool
 	Dissipation float64 // from 0 to 1: strength of an eighth-order filter for under-resolved flow
 }

@@ -16,6 +16,9 @@ func (s *Solver) evaluateExplicit(at moment, u, w []fv.Data) error {
 		return err
 	}
 	at.SubtractGradient(x, x, s.q, s.rhs)
+	if !at.implicit {
+		s.addDiffusion(at, x, w)
+	}
 	if at.stage == 1 { // only first-order accurate, and so a poor node to extrapolate from
 		return nil
 	}

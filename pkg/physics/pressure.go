@@ -16,7 +16,7 @@ func (s *Solver) findPressure() error {
 	s.measure()
 	all, w := s.mesh.All(), s.stage
 	k := cmp.Or(s.lastStep, 0.1*s.spacing(0)/cmp.Or(s.scales.speed, 1))
-	at := moment{all, interval{s.time, s.time + k}, 0, &s.boundaries[0]}
+	at := moment{Range: all, interval: interval{s.time, s.time + k}, boundary: &s.boundaries[0]}
 	s.sampleWallsAtStages(all, at.interval)
 	for c := range w {
 		all.Copy(w[c], s.w[c])

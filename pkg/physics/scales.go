@@ -117,9 +117,9 @@ func fifthDifference(dst, x field.Field, p *field.Patch, d int) boxlayout.Box {
 
 // Each solve may leave this share of the mean truncation error of the term that it stands for, in its worst cell.
 var (
-	projectionShare = 0.03
-	pressureShare   = 0.03
-	diffusionShare  = 0.01
+	projectionShare = 0.5
+	pressureShare   = 0.3
+	diffusionShare  = 0.003
 )
 
 // noise is the relative size below which a sum of terms cannot be told from zero.

@@ -11,16 +11,15 @@ func (s *Solver) step(r fv.Range, v interval) error {
 	defer s.comm.Enter(s.comm.Enter(comm.Operators))
 	s.sampleWallsAtStages(r, v)
 	r.Clear(s.phi)
-	w, u := s.w, s.w
+	w, u, implicit := s.w, s.w, s.stiff(r, v.length())
 	for i := range stages {
-		at := moment{r, v, i, &s.boundaries[i]}
+		at := moment{r, v, i, &s.boundaries[i], implicit}
 		s.completeBoundary(r, at.boundary, at.time())
-		if i == 0 {
-			s.diffuseFirstStage(at)
-		} else if err := s.diffuse(at); err != nil {
-			return err
-		} else {
+		if i > 0 {
 			w, u = s.stage, s.u
+		}
+		if err := s.diffuse(at, w); err != nil {
+			return err
 		}
 		s.findBoundaryAcceleration(at, w)
 		if i > 0 {
@@ -46,52 +45,13 @@ type moment struct {
 	interval
 	stage    int
 	boundary *boundary
+	implicit bool // if not, the diffusion term is part of X
 }
 
 func (m *moment) time() float64 { return m.at(stageFraction[m.stage]) }
 
-// diffusion returns the conditions of unknown c in its diffusion term.
-func (s *Solver) diffusion(b *boundary, c int) fv.Conditions {
-	return fv.Conditions{Closures: s.closures.diffusion[c], Data: b.diffusive[c]}
-}
-
-// diffuseFirstStage stores kγν L wⁿ.
-func (s *Solver) diffuseFirstStage(at moment) {
-	for c, w := range s.w {
-		conditions := s.diffusion(at.boundary, c)
-		at.Fill(w, &conditions)
-		at.Apply(s.diffused[0][c], w, fv.Helmholtz{Beta: at.length() * gamma * s.unknowns[c].diffusivity}, 0, w)
-	}
-}
-
-// diffuse solves (I − kγν L) w = wⁿ + k Σ aᴱ X + kν Σ aᴵ L w for the stage, and stores its kγν L w.
-func (s *Solver) diffuse(at moment) error {
-	for c, w := range s.stage {
-		known, beta := s.diffused[at.stage][c], at.length()*gamma*s.unknowns[c].diffusivity
-		s.sumEarlierStages(at, c)
-		conditions := s.diffusion(at.boundary, c)
-		if beta == 0 {
-			at.AverageDown(w)
-			at.Fill(w, &conditions)
-			at.Clear(known)
-			continue
-		}
-		tolerance := s.diffusionTolerance(c, at.length())
-		if err := s.solve(helmholtzSystem, at.Range, fv.Helmholtz{Alpha: 1, Beta: -beta}, conditions, tolerance, w, known); err != nil {
-			return err
-		}
-		if c >= s.dim { // a scalar is put in flux form, so that the solver's residual does not change its total
-			at.Apply(s.rhs, w, fv.Helmholtz{Beta: beta}, 1, known)
-			at.AverageDown(s.rhs)
-			at.Copy(w, s.rhs)
-		}
-		at.Combine(known, 1, w, -1, known)
-	}
-	return nil
-}
-
 // sumEarlierStages puts the right-hand side of unknown c where its diffusion term will go,
-// and the guess that that term has not changed in the stage field.
+// and the guess that that term has not changed in the stage field. An explicit stage is complete with that.
 func (s *Solver) sumEarlierStages(at moment, c int) {
 	var room [2*stages - 1]kernel.Term
 	i := at.stage
@@ -99,11 +59,15 @@ func (s *Solver) sumEarlierStages(at moment, c int) {
 		terms := room[:0]
 		for j := range i {
 			terms = append(terms, kernel.Term{X: s.explicit[j][c][l], W: at.length() * explicitTableau[i][j]})
-			if a := implicitTableau[i][j]; a != 0 {
+			if a := implicitTableau[i][j]; a != 0 && at.implicit {
 				terms = append(terms, kernel.Term{X: s.diffused[j][c][l], W: a / gamma})
 			}
 		}
 		terms = append(terms, kernel.Term{X: s.w[c][l], W: 1})
+		if !at.implicit {
+			at.Levels[l].Combine(s.stage[c][l], terms...)
+			continue
+		}
 		known := s.diffused[i][c][l]
 		for k := range at.Levels[l].Patches {
 			cells := &at.Levels[l].Patches[k].Cells
