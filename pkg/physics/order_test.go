@@ -30,7 +30,7 @@ func TestFourthOrderOnHierarchies(t *testing.T) {
 						f := carriedVortices(n, nu, h.periodic)
 						f.AMR, f.Time.Synchronized = h.amr, synchronized
 						return f
-					}, 64, 1, map[string]float64{"velocity": 3.7})
+					}, 64, 0.3/(1+2*nu), map[string]float64{"velocity": 3.7})
 				})
 			}
 		}
@@ -45,7 +45,7 @@ func TestFourthOrderIn3D(t *testing.T) {
 				f := carriedBeltrami(n, 0.1, periodic)
 				f.AMR = AMR{MaxLevel: 1, Regions: []Region{region(1, 0, 0.25, 0.25, 0.5)}}
 				return f
-			}, 16, 1, map[string]float64{"velocity": 3.7})
+			}, 16, 0.8, map[string]float64{"velocity": 3.7})
 		})
 	}
 }
@@ -97,7 +97,7 @@ func TestFourthOrderWithAScalar(t *testing.T) {
 		f.Force[1] = Func(func(x, y, z, t float64) float64 { return -exact(x, y, z, t) / 2 })
 		f.exact.Scalars, f.AMR = []Function{Func(exact)}, hierarchies["on walls"].amr
 		return f
-	}, 32, 1, map[string]float64{"velocity": 3.7, "T": 3.7})
+	}, 32, 0.5, map[string]float64{"velocity": 3.7, "T": 3.7})
 }
 
 func TestFourthOrderThroughMovingPatches(t *testing.T) {
@@ -110,7 +110,7 @@ func TestFourthOrderThroughMovingPatches(t *testing.T) {
 		f := carriedVortices(n, 0.01, true)
 		f.AMR = AMR{MaxLevel: 2, RegridEvery: 2, Buffer: 1, Where: []Function{disc(1.2), disc(0.4)}}
 		return f
-	}, 64, 1.5, map[string]float64{"velocity": 3.7})
+	}, 64, 0.6, map[string]float64{"velocity": 3.7})
 }
 
 func TestTheFilterKeepsTheOrder(t *testing.T) {
@@ -118,5 +118,5 @@ func TestTheFilterKeepsTheOrder(t *testing.T) {
 		f := carriedVortices(n, 1e-3, false)
 		f.Numerics.Dissipation, f.AMR = 1, hierarchies["L"].amr
 		return f
-	}, 64, 1, map[string]float64{"velocity": 3.7})
+	}, 64, 0.3, map[string]float64{"velocity": 3.7})
 }
