@@ -1,6 +1,9 @@
 package fv
 
-import "github.com/amrns/amrns/pkg/field"
+import (
+	"github.com/amrns/amrns/internal/kernel"
+	"github.com/amrns/amrns/pkg/field"
+)
 
 // Closure is a rule that fills the two ghost cells beyond a boundary face.
 type Closure uint8
@@ -46,22 +49,63 @@ var ghostWeights = [...][2][5]float64{
 	Odd:          {{-1}, {0, -1}},
 }
 
-// close fills the ghost cells beyond the cells at the positions at. data may be nil for zero.
-func (c Closure) close(x field.Field, at []int, inward int, data []float64, h float64) {
-	near, far := &ghostWeights[c][0], &ghostWeights[c][1]
-	unit := 1.0
+// close fills the ghost cells beyond faces from to to of a strip. data is the whole strip's, or nil for zero.
+func (c Closure) close(x field.Field, s *Strip, from, to int, data []float64, h float64) {
+	weights := ghostWeights[c]
 	if c == Neumann {
-		unit = h
+		weights[0][4] *= h
+		weights[1][4] *= h
 	}
-	for i, p := range at {
-		x1, x2, x3, x4, fifth := x[p], x[p+inward], x[p+2*inward], x[p+3*inward], 0.0
-		if c == Extrapolated {
-			fifth = x[p+4*inward]
-		} else if data != nil {
-			fifth = unit * data[i]
+	if c != Dirichlet && c != Neumann {
+		data = nil
+	}
+	if s.Direction == 0 {
+		if data != nil {
+			data = data[from:to]
 		}
-		x[p-inward] = (near[0]*x1 + near[1]*x2) + (near[2]*x3 + near[3]*x4) + near[4]*fifth
-		x[p-2*inward] = (far[0]*x1 + far[1]*x2) + (far[2]*x3 + far[3]*x4) + far[4]*fifth
+		closeRowEnds(x, s.At[from:to], s.Inward, &weights, data, c == Extrapolated)
+		return
+	}
+	for width := s.Cells.Hi[0] - s.Cells.Lo[0]; from < to; {
+		row := kernel.Dense(s.At[from], [3]int{min(to-from, width-from%width), 1, 1})
+		for g := range weights {
+			var terms [5]kernel.Term
+			ghosts, n := row, 5
+			ghosts.At -= (g + 1) * s.Inward
+			for m := range terms {
+				terms[m] = kernel.Term{X: x, Shift: (g + 1 + m) * s.Inward, W: weights[g][m]}
+			}
+			if data != nil {
+				terms[4].X, terms[4].Shift = data, from-ghosts.At
+			} else if c != Extrapolated {
+				n = 4
+			}
+			kernel.Combine(x, &ghosts, terms[:n]...)
+		}
+		from += row.N[0]
+	}
+}
+
+// closeRowEnds is the case in which the stencil lies along a row, so that vectors do not help.
+func closeRowEnds(x field.Field, at []int, inward int, weights *[2][5]float64, data []float64, extrapolate bool) {
+	near, far := weights[0], weights[1]
+	for i, p := range at {
+		var x1, x2, x3, x4, fifth float64
+		var ghost1, ghost2 *float64
+		if inward > 0 {
+			c := (*[7]float64)(x[p-2 : p+5])
+			ghost2, ghost1, x1, x2, x3, x4, fifth = &c[0], &c[1], c[2], c[3], c[4], c[5], c[6]
+		} else {
+			c := (*[7]float64)(x[p-4 : p+3])
+			ghost2, ghost1, x1, x2, x3, x4, fifth = &c[6], &c[5], c[4], c[3], c[2], c[1], c[0]
+		}
+		if i < len(data) {
+			fifth = data[i]
+		} else if !extrapolate {
+			fifth = 0
+		}
+		*ghost1 = (near[0]*x1 + near[1]*x2) + (near[2]*x3 + near[3]*x4) + near[4]*fifth
+		*ghost2 = (far[0]*x1 + far[1]*x2) + (far[2]*x3 + far[3]*x4) + far[4]*fifth
 	}
 }
 

@@ -128,14 +128,11 @@ func (r Range) closeUpwind(l int, x field.Field, c *Conditions) {
 			for to < len(leaving) && leaving[to] == leaving[from] {
 				to++
 			}
-			switch {
-			case leaving[from]:
-				Extrapolated.close(x, s.At[from:to], s.Inward, nil, level.H)
-			case data == nil:
-				c.Closures[s.Side].close(x, s.At[from:to], s.Inward, nil, level.H)
-			default:
-				c.Closures[s.Side].close(x, s.At[from:to], s.Inward, data[from:to], level.H)
+			closure := c.Closures[s.Side]
+			if leaving[from] {
+				closure = Extrapolated
 			}
+			closure.close(x, s, from, to, data, level.H)
 		}
 	}
 }

@@ -138,7 +138,7 @@ func (r Range) Close(l int, x field.Field, c *Conditions) {
 	level.halo.Copy(x, x)
 	for i := range level.Strips {
 		if s := &level.Strips[i]; r.Bounds(l, s) {
-			c.Closures[s.Side].close(x, s.At, s.Inward, c.data(l, s), level.H)
+			c.Closures[s.Side].close(x, s, 0, len(s.At), c.data(l, s), level.H)
 		}
 	}
 }
