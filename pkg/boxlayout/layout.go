@@ -142,6 +142,9 @@ func (l *Layout) Surrounds(b Box, margin int) bool {
 // Components numbers the connected pieces of the layout and returns each box's number.
 // Boxes join across faces and periodic edges, not at corners.
 func (l *Layout) Components() (piece []int, count int) {
+	if l.Count() == l.Box().Cells() {
+		return make([]int, len(l.Boxes)), 1
+	}
 	piece = slices.Repeat([]int{-1}, len(l.Boxes))
 	for seed := range l.Boxes {
 		if piece[seed] >= 0 {

@@ -1,0 +1,84 @@
+package ghostexchange
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/amrns/amrns/internal/mpitest"
+	"github.com/amrns/amrns/pkg/boxlayout"
+	"github.com/amrns/amrns/pkg/comm"
+	"github.com/amrns/amrns/pkg/field"
+)
+
+// randomGrid has holes, and owners that follow no pattern.
+func randomGrid(c *comm.Comm, random *rand.Rand, domain boxlayout.Domain) *field.Grid {
+	var boxes []boxlayout.Box
+	var owner []int
+	for _, b := range (boxlayout.Blocks{Domain: domain, Width: 2 + random.IntN(3)}).Tile(4 + random.IntN(8)).Boxes {
+		if rank := random.IntN(1000); random.IntN(4) > 0 {
+			boxes, owner = append(boxes, b), append(owner, rank%c.Size())
+		}
+	}
+	return field.NewOwnedGrid(c, boxlayout.NewLayout(domain, boxes), owner, field.Ghosts)
+}
+
+// serial returns what a cell or its periodic image holds on g, by a search of all boxes: its own number, or 0.
+func serial(g *field.Grid, i boxlayout.Index) float64 {
+	for d, n := range g.Cells {
+		if g.Periodic[d] {
+			i[d] = (i[d] + n) % n
+		}
+	}
+	for _, b := range g.Boxes {
+		if b.Contains(i) {
+			return float64(1 + i[0] + 100*i[1] + 10000*i[2])
+		}
+	}
+	return 0
+}
+
+func mismatches(g *field.Grid, x field.Field, ghosts int, want func(boxlayout.Index) float64) (n int64) {
+	for _, p := range g.Patches {
+		for i := range p.Box.Grow(g.Dim, ghosts).All {
+			if x[p.At(i)] != want(i) {
+				n++
+			}
+		}
+	}
+	return n
+}
+
+func TestPlansEqualASerialCopy(t *testing.T) {
+	for i, result := range mpitest.Run(t, []int{1, 2, 3, 7}, func(c *comm.Comm) string {
+		wrong := make([]int64, 3)
+		for seed := range uint64(40) {
+			random := rand.New(rand.NewPCG(seed, 0))
+			domain := boxlayout.Domain{Dim: 2 + random.IntN(2), Cells: boxlayout.Index{1, 1, 1}}
+			for d := range domain.Dim {
+				domain.Cells[d], domain.Periodic[d] = 4+random.IntN(16), random.IntN(2) == 0
+			}
+			from, to := randomGrid(c, random, domain), randomGrid(c, random, domain)
+			value := func(i boxlayout.Index) float64 { return serial(from, i) }
+			x, y := from.New(), to.New()
+			for _, p := range from.Patches {
+				for i := range p.Box.All {
+					x[p.At(i)] = value(i)
+				}
+			}
+			Halo(from, field.Ghosts, true).Copy(x, x)
+			wrong[0] += mismatches(from, x, field.Ghosts, value)
+			between := Between(to, from)
+			between.Copy(y, x)
+			wrong[1] += mismatches(to, y, 0, value)
+			between.Add(y, x)
+			wrong[2] += mismatches(to, y, 0, func(i boxlayout.Index) float64 { return 2 * value(i) })
+		}
+		c.SumInts(wrong)
+		return fmt.Sprint(wrong)
+	}) {
+		if result != "[0 0 0]" {
+			t.Errorf("run %d: wrong cells in halos, copies and sums: %s", i, result)
+		}
+	}
+}

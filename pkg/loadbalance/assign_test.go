@@ -1,0 +1,44 @@
+package loadbalance
+
+import (
+	"slices"
+	"testing"
+
+	"github.com/amrns/amrns/pkg/boxlayout"
+)
+
+func tiles(dim, across, side int) *boxlayout.Layout {
+	domain := boxlayout.Domain{Dim: dim, Cells: boxlayout.Cell(boxlayout.Index{}).Refine(dim, across).Hi}
+	return boxlayout.Blocks{Domain: domain, Width: 8}.Tile(side)
+}
+
+func TestTheCurveOnlyStepsToNeighbours(t *testing.T) {
+	for dim := 2; dim <= 3; dim++ {
+		layout := tiles(dim, 64, 8)
+		order := curveOrder(layout)
+		for i := 1; i < len(order); i++ {
+			step, distance := layout.Boxes[order[i]].Lo.Add(layout.Boxes[order[i-1]].Lo.Neg()), 0
+			for _, s := range step {
+				distance += max(s, -s)
+			}
+			if distance != 8 {
+				t.Fatalf("%dD: the curve jumps by %v", dim, step)
+			}
+		}
+	}
+}
+
+func TestNoRankExceedsItsShareByMoreThanABox(t *testing.T) {
+	layout := tiles(2, 333, 24)
+	for _, ranks := range []int{1, 2, 3, 7, 64, 1000} {
+		loads, total, heaviest := make([]int, ranks), 0, 0
+		for id, rank := range Assign(layout, ranks) {
+			work := Work(2, layout.Boxes[id])
+			loads[rank] += work
+			total, heaviest = total+work, max(heaviest, work)
+		}
+		if slices.Max(loads) > total/ranks+heaviest {
+			t.Errorf("%d ranks: one has %d of %d", ranks, slices.Max(loads), total)
+		}
+	}
+}
