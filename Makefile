@@ -24,8 +24,9 @@ else ifneq ($(MPI),system)
   $(error MPI is "$(MPI)", but must be system, mpich or site)
 endif
 AMRNS_MPIRUN ?= mpirun
-# Through GOFLAGS the tag also reaches the builds that tests start.
-GOFLAGS     := $(strip $(shell $(GO) env GOFLAGS 2>/dev/null) $(addprefix -tags=,$(TAGS)))
+# Through GOFLAGS the tag also reaches the builds that tests start. Go's own version stamp is off
+# because it fails in a clone that belongs to another user.
+GOFLAGS     := $(strip $(shell $(GO) env GOFLAGS 2>/dev/null) -buildvcs=false $(addprefix -tags=,$(TAGS)))
 CGO_ENABLED := 1
 export GO GOFLAGS CGO_ENABLED AMRNS_MPIRUN
 
