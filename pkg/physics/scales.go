@@ -35,7 +35,7 @@ func newScales(unknowns int) scales {
 	largest := make([]float64, 2*unknowns)
 	return scales{
 		largest: largest, size: largest[:unknowns], ripple: largest[unknowns:],
-		truncation: make([]float64, unknowns), sums: make([]comm.Sum, MaxLevels*unknowns),
+		truncation: make([]float64, unknowns), sums: make([]comm.Sum, 2*MaxLevels*unknowns),
 	}
 }
 
@@ -61,44 +61,52 @@ func (s *Solver) measureAt(t float64) {
 	}
 }
 
-// measureFields takes the truncation error from the level where it is least. A fourth-order first derivative
-// errs by δ⁵/30h, where δ is the undivided difference.
+// measureFields takes the truncation error from the level whose valid cells have most: its error spreads to all.
+// A fourth-order first derivative errs by δ⁵/30h, where δ is the undivided difference.
 func (s *Solver) measureFields() {
-	m, all, n := &s.scales, s.mesh.All(), len(s.unknowns)
-	sums := m.sums[:n*len(all.Levels)]
+	m, n := &s.scales, len(s.unknowns)
+	sums := m.sums[:2*n*len(s.mesh.Levels)]
 	clear(sums)
 	clear(m.largest)
-	for l, level := range all.Levels {
+	for l := range s.mesh.Levels {
 		for c, w := range s.w {
 			if c < s.dim {
 				c = 0
 			}
-			for i := range level.Patches {
-				p := &level.Patches[i]
-				m.size[c] = max(m.size[c], kernel.MaxAbs(w[l], &p.Cells))
-				for d := range s.dim {
-					inner := fifthDifference(s.rhs[l], w[l], p, d)
-					cells := p.Span(inner)
-					sums[l*n+c].Add(kernel.SumAbs(s.rhs[l], &cells))
-					for _, valid := range all.Valid(l, i) {
-						if valid = valid.Intersect(inner); !valid.Empty() {
-							cells = p.Span(valid)
-							m.ripple[c] = max(m.ripple[c], kernel.MaxAbs(s.rhs[l], &cells)/32)
-						}
-					}
-				}
-			}
+			s.measureLevel(l, c, w[l], sums[2*(l*n+c):])
 		}
 	}
 	s.comm.Total(sums)
 	s.comm.Max(m.largest)
 	for c := range n {
-		m.truncation[c] = math.Inf(1)
-		for l, level := range all.Levels {
-			m.truncation[c] = min(m.truncation[c], sums[l*n+c].Value()/(30*level.H*float64(s.dim*level.Count())))
+		m.truncation[c] = 0
+		for l, level := range s.mesh.Levels {
+			total, cells := sums[2*(l*n+c)].Value(), sums[2*(l*n+c)+1].Value()
+			m.truncation[c] = max(m.truncation[c], total/(30*level.H*max(cells, 1)))
 		}
 		if c < s.dim {
 			m.size[c], m.ripple[c], m.truncation[c] = m.size[0], m.ripple[0], m.truncation[0]
+		}
+	}
+}
+
+// measureLevel adds this rank's part of x, a field of level l, to the scales of unknown c.
+// It sums |δ⁵x| in sums[0] and counts the terms in sums[1].
+func (s *Solver) measureLevel(l, c int, x field.Field, sums []comm.Sum) {
+	m, level := &s.scales, s.mesh.Levels[l]
+	for i := range level.Patches {
+		p := &level.Patches[i]
+		m.size[c] = max(m.size[c], kernel.MaxAbs(x, &p.Cells))
+		for d := range s.dim {
+			inner := fifthDifference(s.rhs[l], x, p, d)
+			for _, valid := range s.mesh.All().Valid(l, i) {
+				if valid = valid.Intersect(inner); !valid.Empty() {
+					cells := p.Span(valid)
+					sums[0].Add(kernel.SumAbs(s.rhs[l], &cells))
+					sums[1].Add(float64(valid.Cells()))
+					m.ripple[c] = max(m.ripple[c], kernel.MaxAbs(s.rhs[l], &cells)/32)
+				}
+			}
 		}
 	}
 }
