@@ -137,7 +137,6 @@ func others(c *comm.Comm, count func(rank int) int) (peers []comm.Peer, total in
 
 // checkExchange has each rank send to every other, with sizes on both sides of MPI's eager limit.
 func checkExchange(t *testing.T, c *comm.Comm) {
-	const fields = 2
 	message := func(from, to, length int) []float64 {
 		values := make([]float64, length)
 		for i := range values {
@@ -145,26 +144,26 @@ func checkExchange(t *testing.T, c *comm.Comm) {
 		}
 		return values
 	}
-	for _, scale := range []int{1, 3000, 5} {
+	for _, scale := range []int{2, 6000, 10} {
 		to, sent := others(c, func(rank int) int { return scale * (2*c.Rank() + rank) })
 		from, received := others(c, func(rank int) int { return scale * (2*rank + c.Rank()) })
 		before := c.Traffic()
-		s, r := c.Buffers(fields*sent, fields*received)
-		c.Receive(from, fields)
+		s, r := c.Buffers(sent, received)
+		c.Receive(from)
 		for _, p := range to {
-			s = s[copy(s, message(c.Rank(), p.Rank, fields*p.Count)):]
+			s = s[copy(s, message(c.Rank(), p.Rank, p.Count)):]
 		}
-		c.Send(to, fields)
+		c.Send(to)
 		c.Wait()
 		var want []float64
 		for _, p := range from {
-			want = append(want, message(p.Rank, c.Rank(), fields*p.Count)...)
+			want = append(want, message(p.Rank, c.Rank(), p.Count)...)
 		}
 		if !slices.Equal(r, want) {
 			t.Errorf("rank %d received wrong values at scale %d", c.Rank(), scale)
 		}
 		before.Messages += int64(len(to))
-		before.Bytes += int64(8 * fields * sent)
+		before.Bytes += int64(8 * sent)
 		if c.Traffic() != before {
 			t.Errorf("traffic is %+v, want %+v", c.Traffic(), before)
 		}
@@ -186,8 +185,8 @@ func checkNoAllocation(t *testing.T, c *comm.Comm) {
 		c.Total(sums[:])
 		_ = c.Agree(nil)
 		c.Buffers(total, total)
-		c.Receive(peers, 1)
-		c.Send(peers, 1)
+		c.Receive(peers)
+		c.Send(peers)
 		c.Wait()
 	})
 	if allocations != 0 {
@@ -198,7 +197,7 @@ func checkNoAllocation(t *testing.T, c *comm.Comm) {
 func TestPlanningCountsWithoutSending(t *testing.T) {
 	c := comm.Planning(5, 1000)
 	c.Buffers(30, 0)
-	c.Send([]comm.Peer{{Rank: 4, Count: 7}, {Rank: 999, Count: 3}}, 3)
+	c.Send([]comm.Peer{{Rank: 4, Count: 21}, {Rank: 999, Count: 9}})
 	c.Wait()
 	c.MaxOf(1)
 	if want := (comm.Traffic{Messages: 2, Bytes: 240, Reductions: 1}); c.Traffic() != want || c.Rank() != 5 || c.Size() != 1000 {
@@ -214,7 +213,7 @@ func TestMessagesMustFitTheBuffer(t *testing.T) {
 	}()
 	c := comm.Planning(0, 2)
 	c.Buffers(0, 5)
-	c.Receive([]comm.Peer{{Rank: 1, Count: 3}}, 2)
+	c.Receive([]comm.Peer{{Rank: 1, Count: 6}})
 }
 
 func TestPhasesAreExclusive(t *testing.T) {

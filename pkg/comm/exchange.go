@@ -3,7 +3,7 @@ package comm
 // Peer is the other end of a message.
 type Peer struct {
 	Rank  int
-	Count int // values for each field
+	Count int // of values
 }
 
 // Buffers returns room for the values to send and to receive in one exchange, valid until the next
@@ -28,29 +28,28 @@ func (c *Comm) resized(buffer []float64, n int) []float64 {
 	}
 }
 
-// Receive starts to receive Count*fields values from each peer, into consecutive pieces of the
-// receive buffer.
-func (c *Comm) Receive(from []Peer, fields int) { c.post(c.receive, from, fields, incoming) }
+// Receive starts to receive Count values from each peer, into consecutive pieces of the receive buffer.
+func (c *Comm) Receive(from []Peer) { c.post(c.receive, from, incoming) }
 
-// Send starts to send Count*fields values to each peer, from consecutive pieces of the send buffer.
-func (c *Comm) Send(to []Peer, fields int) {
-	values := c.post(c.send, to, fields, outgoing)
+// Send starts to send Count values to each peer, from consecutive pieces of the send buffer.
+func (c *Comm) Send(to []Peer) {
+	values := c.post(c.send, to, outgoing)
 	c.traffic.Messages += int64(len(to))
 	c.traffic.Bytes += 8 * int64(values)
 }
 
-func (c *Comm) post(buffer []float64, peers []Peer, fields int, way direction) (values int) {
+func (c *Comm) post(buffer []float64, peers []Peer, way direction) (values int) {
 	for _, p := range peers {
-		if p.Count < 0 || fields < 0 || p.Rank < 0 || p.Rank >= c.size {
+		if p.Count < 0 || p.Rank < 0 || p.Rank >= c.size {
 			panic("comm: a message has a negative size or no such rank")
 		}
-		values += p.Count * fields
+		values += p.Count
 	}
 	if values > len(buffer) {
 		panic("comm: the messages do not fit the buffer")
 	}
 	if c.connected && len(peers) > 0 {
-		mpiPost(buffer, peers, fields, way)
+		mpiPost(buffer, peers, way)
 		c.inFlight = true
 	}
 	return values

@@ -61,13 +61,13 @@ static void gather(int64_t *all, int64_t total, int *counts, int *starts) {
 	MPI_Allgatherv(MPI_IN_PLACE, 0, MPI_INT64_T, all, counts, starts, MPI_INT64_T, MPI_COMM_WORLD);
 }
 
-static void post(double *buffer, peer *peers, int n, int64_t fields, int sending) {
+static void post(double *buffer, peer *peers, int n, int sending) {
 	if (posted + n > capacity) {
 		capacity = 2 * (posted + n);
 		requests = resized(requests, capacity * sizeof(MPI_Request));
 	}
 	for (int i = 0; i < n; i++) {
-		int count = counted(peers[i].count * fields), rank = (int)peers[i].rank;
+		int count = counted(peers[i].count), rank = (int)peers[i].rank;
 		if (sending) MPI_Isend(buffer, count, MPI_DOUBLE, rank, 0, MPI_COMM_WORLD, &requests[posted++]);
 		else MPI_Irecv(buffer, count, MPI_DOUBLE, rank, 0, MPI_COMM_WORLD, &requests[posted++]);
 		buffer += count;
@@ -150,9 +150,9 @@ const (
 	outgoing
 )
 
-func mpiPost(buffer []float64, peers []Peer, fields int, way direction) {
+func mpiPost(buffer []float64, peers []Peer, way direction) {
 	first := (*C.peer)(unsafe.Pointer(unsafe.SliceData(peers)))
-	C.post((*C.double)(unsafe.SliceData(buffer)), first, C.int(len(peers)), C.int64_t(fields), C.int(way))
+	C.post((*C.double)(unsafe.SliceData(buffer)), first, C.int(len(peers)), C.int(way))
 }
 
 func mpiWait() { C.wait_all() }

@@ -13,15 +13,6 @@ type Field []float64
 // New returns a field of zeros.
 func (g *Grid) New() Field { return make(Field, g.length) }
 
-// NewFields returns n fields of zeros.
-func (g *Grid) NewFields(n int) []Field {
-	fields := make([]Field, n)
-	for i := range fields {
-		fields[i] = g.New()
-	}
-	return fields
-}
-
 // Reuse returns a field of arbitrary values, in the storage of old if that fits well.
 func (g *Grid) Reuse(old Field) Field {
 	switch {

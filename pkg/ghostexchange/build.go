@@ -41,12 +41,12 @@ func Between(dst, src *field.Grid) *Plan { return New(Side{Grid: dst}, Side{Grid
 // Halo plans the filling of ghost cells, depth deep, from neighbours and periodic images.
 // Edges and corners are filled only on request.
 func Halo(g *field.Grid, depth int, corners bool) *Plan {
-	windows := func(id int) []boxlayout.Box { return HaloBoxes(g.Boxes[id], g.Dim, depth, corners) }
+	windows := func(id int) []boxlayout.Box { return haloBoxes(g.Boxes[id], g.Dim, depth, corners) }
 	return New(Side{Grid: g, Windows: windows, Reach: depth}, Side{Grid: g})
 }
 
-// HaloBoxes returns the ghost cells of a box as disjoint slabs.
-func HaloBoxes(b boxlayout.Box, dim, depth int, corners bool) []boxlayout.Box {
+// haloBoxes returns the ghost cells of a box as disjoint slabs.
+func haloBoxes(b boxlayout.Box, dim, depth int, corners bool) []boxlayout.Box {
 	slabs := make([]boxlayout.Box, 0, 2*dim)
 	for d := range dim {
 		slabs = append(slabs, b.Beside(d, 0, depth), b.Beside(d, 1, depth))

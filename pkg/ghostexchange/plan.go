@@ -71,11 +71,11 @@ func (p *Plan) post(src field.Field) []float64 {
 		return nil
 	}
 	send, receive := p.comm.Buffers(p.sendCount, p.receiveCount)
-	p.comm.Receive(p.from, 1)
+	p.comm.Receive(p.from)
 	for i := range p.sends {
 		m := &p.sends[i]
 		kernel.Copy(send, &m.to, src, &m.from)
 	}
-	p.comm.Send(p.to, 1)
+	p.comm.Send(p.to)
 	return receive
 }

@@ -124,8 +124,8 @@ func measureNetwork(c *comm.Comm) Network {
 			start := time.Now()
 			for range rounds {
 				c.Buffers(count, count)
-				c.Receive(peers, 1)
-				c.Send(peers, 1)
+				c.Receive(peers)
+				c.Send(peers)
 				c.Wait()
 			}
 			best = min(best, time.Since(start).Seconds()/rounds)
