@@ -1,13 +1,11 @@
-// Amrns-mpi solves the incompressible Navier-Stokes equations to fourth order on adaptive meshes.
-// It runs under mpirun or srun, or alone as one rank. docs/running.md describes its commands.
 package main
 
 import (
 	"bytes"
 	"errors"
-	"fmt"
 	"io"
 	"os"
+	"regexp"
 	"runtime"
 	"runtime/debug"
 
@@ -71,6 +69,9 @@ func execute(args []string) int {
 	return driver.ExitStatus(err)
 }
 
+// straySetting matches kong's complaint about key=value without --set.
+var straySetting = regexp.MustCompile(`^unexpected argument [\w.]+=`)
+
 // parse returns the command to run, or the help that was asked for. It prints nothing: the rank is not yet known.
 func parse(args []string) (command *kong.Context, help []byte, err error) {
 	switch {
@@ -83,9 +84,13 @@ func parse(args []string) (command *kong.Context, help []byte, err error) {
 	}
 	var text bytes.Buffer
 	parser := kong.Must(&commands{}, kong.Name("amrns-mpi"), kong.Description(description),
-		kong.Writers(&text, &text), kong.Exit(func(int) {}), kong.HelpOptions{Compact: true, WrapUpperBound: 110})
+		kong.Writers(&text, &text), kong.Exit(func(int) {}), kong.HelpOptions{Compact: true, NoExpandSubcommands: true, WrapUpperBound: 110})
 	if command, err = parser.Parse(args); err != nil {
-		err = driver.BadInput(fmt.Errorf("%w\nSee amrns-mpi --help, or amrns-mpi COMMAND --help", err))
+		hint := "See amrns-mpi --help, or amrns-mpi COMMAND --help"
+		if straySetting.MatchString(err.Error()) {
+			hint = "To change a setting, put --set before it"
+		}
+		err = driver.Refuse("%w\n%s", err, hint)
 	}
 	return command, text.Bytes(), err
 }

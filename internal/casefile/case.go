@@ -61,6 +61,9 @@ type Checkpoint struct {
 // Resolved returns a case file that spells out every setting, and loads to the same case.
 func (c *Case) Resolved() []byte { return c.resolved }
 
+// Settled reports that a flow which changes at this rate has reached the case's steady state.
+func (c *Case) Settled(change float64) bool { return change < c.Steady }
+
 // HasExact reports whether the case gives an exact solution for any field.
 func (c *Case) HasExact() bool {
 	for _, f := range c.Exact.Scalars {

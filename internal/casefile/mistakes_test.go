@@ -83,6 +83,7 @@ var mistakes = []struct {
 	{probe("../a"), 10, "must be a letter"},
 	{probe("a,b"), 10, "must be a letter"},
 	{probe(strings.Repeat("a", 65)), 10, "64 at most"},
+	{probe("near wall"), 10, "holds a space"},
 	{probe("a") + "\n[[probe]]\nname = 'A'\nat = [1, 1]", 12, "already in use"},
 	{scalar("=1+1"), 9, "ASCII letter"},
 	{scalar("-a"), 9, "ASCII letter"},

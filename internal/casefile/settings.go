@@ -145,6 +145,8 @@ func (s *section) name(n naming, taken *[]string) string {
 	case v == nil:
 	case v.kind != kindText:
 		s.wrong(key, v, "a name in quotes")
+	case strings.Contains(v.text, " "):
+		s.rejectf(key, v, "%s holds a space; use _ or - instead", v.describe())
 	case !n.pattern.MatchString(v.text) || len(v.text) > maxNameLength || strings.Contains(v.text, ".."):
 		s.wrong(key, v, fmt.Sprintf("%s, %d at most", n.rule, maxNameLength))
 	case slices.ContainsFunc(*taken, func(name string) bool { return strings.EqualFold(name, v.text) }):

@@ -36,6 +36,13 @@ type output struct {
 
 func (f *folder) path(name string) string { return filepath.Join(f.dir, name) }
 
+// holds reports that a file lies in the folder, by whatever path.
+func (f *folder) holds(path string) bool {
+	a, errA := os.Stat(f.dir)
+	b, errB := os.Stat(filepath.Dir(path))
+	return errA == nil && errB == nil && os.SameFile(a, b)
+}
+
 // open locks the folder if a run has used it before.
 func (f *folder) open() error {
 	if err := f.lock(0); !errors.Is(err, fs.ErrNotExist) {

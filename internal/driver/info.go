@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"slices"
 	"strings"
 
@@ -14,8 +13,11 @@ import (
 
 // Info verifies a checkpoint and describes it.
 func Info(c *comm.Comm, path string, out io.Writer) error {
+	if err := onRoot(c, func() error { return checkNamed(path) }); err != nil {
+		return err
+	}
 	info, err := checkpoint.Verify(c, path)
-	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, checkpoint.ErrNewerFormat) {
+	if errors.Is(err, checkpoint.ErrNewerFormat) {
 		return BadInput(err)
 	} else if err != nil {
 		return err
@@ -31,11 +33,16 @@ func Info(c *comm.Comm, path string, out io.Writer) error {
 		text = append(text, '\n')
 	}
 	for l, level := range info.Levels {
-		// The solver's own fields, its history and guesses, have a dot in their names.
-		flow := slices.DeleteFunc(slices.Clone(level.Fields), func(name string) bool { return strings.Contains(name, ".") })
+		flow := FlowFields(level.Fields)
 		text = fmt.Appendf(text, "level %-2d %d cells, patches: %d, fields: %s and %d of the solver's own\n",
 			l, level.Cells, level.Boxes, strings.Join(flow, ", "), len(level.Fields)-len(flow))
 	}
 	_, err = out.Write(text)
 	return c.Agree(err)
+}
+
+// FlowFields returns a copy of a checkpoint's field names without the solver's own, its history and guesses,
+// which have a dot.
+func FlowFields(names []string) []string {
+	return slices.DeleteFunc(slices.Clone(names), func(name string) bool { return strings.Contains(name, ".") })
 }

@@ -84,8 +84,8 @@ func groupMemory(system fs.FS) memoryPool {
 	return pool
 }
 
-// PeakMemory returns the most bytes that each rank has held resident, summed over the ranks. It is collective.
-func PeakMemory(c *comm.Comm) int64 {
+// peakMemory returns the most bytes that each rank has held resident, summed over the ranks. It is collective.
+func peakMemory(c *comm.Comm) int64 {
 	// Unlike getrusage, this does not count the launcher's memory from before the exec.
 	bytes, _ := procBytes(os.DirFS("/"), "proc/self/status", "VmHWM")
 	sum := []int64{bytes}

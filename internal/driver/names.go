@@ -2,11 +2,14 @@ package driver
 
 import (
 	"fmt"
+	"os"
+	"path/filepath"
 	"regexp"
 	"strconv"
 	"strings"
 
 	"github.com/amrns/amrns/internal/casefile"
+	"github.com/amrns/amrns/internal/store"
 )
 
 // The files of an output folder. A name with a stepMark stands for a series, one file for each of some steps.
@@ -21,7 +24,7 @@ const (
 	checkpointSeries = "checkpoint" + stepMark + ".h5"
 
 	stepMark         = "_######"
-	partialSuffix    = ".partial"    // being written
+	partialSuffix    = store.Partial // being written
 	supersededSuffix = ".superseded" // later than the checkpoint that a restart went back to
 )
 
@@ -63,4 +66,30 @@ func seriesOf(name string) (series string, step int, ok bool) {
 	step, err := strconv.Atoi(m[2])
 	series = m[1] + stepMark + m[3]
 	return series, step, err == nil && fileOf(series, step) == name
+}
+
+// LatestOutput returns a file as it is. For an output folder it returns the plot or checkpoint of the highest
+// step: the plot, if there are both.
+func LatestOutput(path string) (string, error) {
+	info, err := os.Stat(path)
+	if err != nil {
+		return "", fmt.Errorf("%s: %w", path, store.Cause(err))
+	} else if !info.IsDir() {
+		return path, nil
+	}
+	entries, err := os.ReadDir(path) // by name, so plots follow checkpoints
+	if err != nil {
+		return "", err
+	}
+	latest, highest := "", -1
+	for _, entry := range entries {
+		series, step, ok := seriesOf(entry.Name())
+		if ok && (series == plotSeries || series == checkpointSeries) && step >= highest {
+			latest, highest = entry.Name(), step
+		}
+	}
+	if latest == "" {
+		return "", fmt.Errorf("%s holds no plot file and no checkpoint", path)
+	}
+	return filepath.Join(path, latest), nil
 }

@@ -16,7 +16,7 @@ import (
 // Options says where a run writes and what it starts from.
 type Options struct {
 	Dir       string // the output folder; default out/NAME
-	Restart   string // a checkpoint, or RestartAuto; "" starts afresh
+	Restart   string // a checkpoint, or "auto" for the newest in Dir; "" starts afresh
 	Overwrite bool   // an earlier run's files may be removed
 	Residuals bool   // write the residuals of the last step's linear solves
 	Signals   Signals

@@ -10,12 +10,13 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/amrns/amrns/internal/store"
 	"github.com/amrns/amrns/pkg/checkpoint"
 	"github.com/amrns/amrns/pkg/physics"
 )
 
-// RestartAuto as [Options.Restart] stands for the newest sound checkpoint in the output folder.
-const RestartAuto = "auto"
+// restartAuto as [Options.Restart] stands for the newest sound checkpoint in the output folder.
+const restartAuto = "auto"
 
 // start makes the solver, afresh or from a checkpoint, and readies the folder.
 // Whatever refuses the input does so before anything is written.
@@ -76,7 +77,7 @@ func (r *run) survey() ([]string, error) {
 		if empty {
 			return nil, nil
 		}
-	case RestartAuto:
+	case restartAuto:
 		names, err := f.members(checkpointSeries)
 		slices.Reverse(names)
 		for i := range names {
@@ -87,6 +88,9 @@ func (r *run) survey() ([]string, error) {
 		}
 		return nil, Refuse("%s holds an earlier run's results, but its checkpoints are gone: add --overwrite to start afresh", f.dir)
 	default:
+		if err := checkNamed(source); err != nil {
+			return nil, err
+		}
 		if empty || f.holds(source) {
 			return []string{source}, nil
 		}
@@ -97,11 +101,15 @@ func (r *run) survey() ([]string, error) {
 		"--overwrite to replace them, or choose another folder with --out", f.dir)
 }
 
-// holds reports that a file lies in the folder, by whatever path.
-func (f *folder) holds(path string) bool {
-	a, errA := os.Stat(f.dir)
-	b, errB := os.Stat(filepath.Dir(path))
-	return errA == nil && errB == nil && os.SameFile(a, b)
+// checkNamed refuses a checkpoint that the user has named, if it is missing or a folder.
+func checkNamed(path string) error {
+	switch info, err := os.Stat(path); {
+	case errors.Is(err, fs.ErrNotExist):
+		return Refuse("%s: %w", path, store.Cause(err))
+	case err == nil && info.IsDir():
+		return Refuse("%s is a folder: name a checkpoint, such as %s", path, filepath.Join(path, "checkpoint_NNNNNN.h5"))
+	}
+	return nil
 }
 
 // restore makes the solver from the first sound checkpoint, and returns that one's path.
@@ -109,7 +117,7 @@ func (r *run) restore(candidates []string) (source string, err error) {
 	for _, source = range candidates {
 		state, err := checkpoint.Read(r.comm, source)
 		switch {
-		case errors.Is(err, checkpoint.ErrDamaged) && r.options.Restart == RestartAuto:
+		case errors.Is(err, checkpoint.ErrDamaged) && r.options.Restart == restartAuto:
 			r.console.warn(fmt.Sprintf("passing over %v", err))
 			continue
 		case errors.Is(err, checkpoint.ErrDamaged), errors.Is(err, checkpoint.ErrNewerFormat), errors.Is(err, fs.ErrNotExist):
@@ -133,7 +141,7 @@ func (r *run) prepareFolder(source string) error {
 			return err
 		}
 		if source != "" && f.holds(source) {
-			err = f.rewind(r.solver.Steps(), r.options.Restart != RestartAuto)
+			err = f.rewind(r.solver.Steps(), r.options.Restart != restartAuto)
 		} else {
 			err = f.clear()
 		}

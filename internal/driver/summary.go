@@ -110,7 +110,7 @@ func (r *run) summarize(why reason, errorNorms map[string]physics.Norms, err err
 	m := &summary{
 		outcome: r.outcome(why, err), Time: number(r.Flow.Time.Start), Cells: []int{},
 		KineticEnergy: number(d.KineticEnergy), Enstrophy: number(d.Enstrophy), DivergenceMax: number(d.DivergenceMax),
-		Errors: map[string]norms{}, Multigrid: map[string]solveStats{}, PeakRSSBytes: PeakMemory(r.comm),
+		Errors: map[string]norms{}, Multigrid: map[string]solveStats{}, PeakRSSBytes: peakMemory(r.comm),
 	}
 	if s := r.solver; s != nil {
 		m.Time, m.Steps, m.Cells, m.CellUpdates = number(s.Time()), s.Steps(), s.Cells(), s.CellUpdates()

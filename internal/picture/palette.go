@@ -10,7 +10,7 @@ import (
 
 // The entries of a picture's palette: greys from white to ink, outlines, the mark of a value that is not finite, the field.
 const (
-	paper, ink   = 0, 23
+	ink          = 23
 	firstOutline = ink + 1
 	invalid      = firstOutline + len(levelColours)
 	firstShade   = invalid + 1

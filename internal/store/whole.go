@@ -11,8 +11,8 @@ import (
 	"github.com/amrns/amrns/pkg/comm"
 )
 
-// partial ends the name of a file until it is complete.
-const partial = ".partial"
+// Partial ends the name of a file until it is complete.
+const Partial = ".partial"
 
 // Content says how to make an HDF5 file. Only Seal may communicate.
 type Content struct {
@@ -27,7 +27,7 @@ type Content struct {
 // A collective HDF5 call that fails on some ranks leaves the others waiting. So rank 0 alone builds the
 // structure and claims the disk space, and the ranks agree after each stage.
 func Write(c *comm.Comm, path string, content Content) error {
-	root, draft := c.Rank() == 0, path+partial
+	root, draft := c.Rank() == 0, path+Partial
 	var file *os.File
 	stages := []struct {
 		here bool
@@ -86,12 +86,12 @@ func publish(draft, path string) error {
 // WriteBytes makes a file whole or not at all, on this rank alone.
 // It does not wait for the disk, and so suits only what can be made again.
 func WriteBytes(path string, data []byte) error {
-	err := os.WriteFile(path+partial, data, 0o666)
+	err := os.WriteFile(path+Partial, data, 0o666)
 	if err == nil {
-		err = os.Rename(path+partial, path)
+		err = os.Rename(path+Partial, path)
 	}
 	if err != nil {
-		_ = os.Remove(path + partial) // it may never have existed
+		_ = os.Remove(path + Partial) // it may never have existed
 		return fmt.Errorf("cannot write %s: %w", path, Cause(err))
 	}
 	return nil

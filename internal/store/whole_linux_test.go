@@ -97,7 +97,7 @@ func TestAwkwardPathAndStaleDraft(t *testing.T) {
 	dir := filepath.Join(mpitest.Dir(t), "run at 12:30, é", strings.Repeat("long", 50), strings.Repeat("path", 50))
 	path := filepath.Join(dir, "file.h5")
 	storetest.Must(t, os.MkdirAll(dir, 0o755))
-	storetest.Must(t, os.WriteFile(path+partial, []byte("left by a killed run"), 0o644))
+	storetest.Must(t, os.WriteFile(path+Partial, []byte("left by a killed run"), 0o644))
 	mpitest.Run(t, []int{2}, func(c *comm.Comm) string {
 		c.Barrier()
 		storetest.Must(t, writeShares(c, path, 1))

@@ -94,10 +94,9 @@ func sameRegion(a, b physics.Domain) error {
 	return nil
 }
 
-// commonNames returns the fields that every level of both hierarchies holds. It leaves out the solver's
-// memory of earlier steps, which checkpoints keep under names with a dot.
+// commonNames returns the fields of the flow that every level of both hierarchies holds.
 func commonNames(a, b *field.Hierarchy) []string {
-	names := slices.DeleteFunc(slices.Clone(a.Levels[0].Names), func(name string) bool { return strings.Contains(name, ".") })
+	names := driver.FlowFields(a.Levels[0].Names)
 	for _, level := range slices.Concat(a.Levels, b.Levels) {
 		names = slices.DeleteFunc(names, func(name string) bool { return !slices.Contains(level.Names, name) })
 	}

@@ -93,20 +93,3 @@ func TestBadStudiesAreRefusedBeforeRunning(t *testing.T) {
 		}
 	}
 }
-
-func TestAFolderStandsForItsLatestOutput(t *testing.T) {
-	dir := t.TempDir()
-	for _, step := range []struct{ add, want string }{
-		{"plot_999999.hdf", "plot_999999.hdf"},
-		{"checkpoint_1000000.h5", "checkpoint_1000000.h5"},
-		{"plot_1000000.hdf", "plot_1000000.hdf"},
-		{"plot_1000001.hdf.partial", "plot_1000000.hdf"},
-	} {
-		if err := os.WriteFile(filepath.Join(dir, step.add), nil, 0o600); err != nil {
-			t.Fatal(err)
-		}
-		if got, err := locate(dir); err != nil || filepath.Base(got) != step.want {
-			t.Errorf("with %s: got %s, %v; want %s", step.add, got, err, step.want)
-		}
-	}
-}

@@ -1,11 +1,7 @@
 package study
 
 import (
-	"fmt"
-	"os"
 	"path/filepath"
-	"regexp"
-	"strconv"
 
 	"github.com/amrns/amrns/internal/driver"
 	"github.com/amrns/amrns/internal/plotfile"
@@ -18,7 +14,7 @@ import (
 func Open(c *comm.Comm, path string) (*field.Hierarchy, error) {
 	var err error
 	if c.Rank() == 0 {
-		path, err = locate(path)
+		path, err = driver.LatestOutput(path)
 	}
 	if err := c.Agree(err); err != nil {
 		return nil, driver.BadInput(err)
@@ -44,29 +40,4 @@ func readCheckpoint(c *comm.Comm, path string) (*field.Hierarchy, error) {
 		return nil, err
 	}
 	return &state.Hierarchy, nil
-}
-
-var outputName = regexp.MustCompile(`^(?:plot_(\d+)\.hdf|checkpoint_(\d+)\.h5)$`)
-
-// locate returns a file as it is. For a folder it returns the file of the highest step: the plot, if there are both.
-func locate(path string) (string, error) {
-	if info, err := os.Stat(path); err != nil || !info.IsDir() {
-		return path, err
-	}
-	entries, err := os.ReadDir(path) // by name, so plots follow checkpoints
-	if err != nil {
-		return "", err
-	}
-	latest, highest := "", -1
-	for _, entry := range entries {
-		if m := outputName.FindStringSubmatch(entry.Name()); m != nil {
-			if step, err := strconv.Atoi(m[1] + m[2]); err == nil && step >= highest {
-				latest, highest = entry.Name(), step
-			}
-		}
-	}
-	if latest == "" {
-		return "", fmt.Errorf("%s holds no plot file and no checkpoint", path)
-	}
-	return filepath.Join(path, latest), nil
 }

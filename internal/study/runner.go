@@ -14,7 +14,6 @@ import (
 	"github.com/amrns/amrns/internal/plotfile"
 	"github.com/amrns/amrns/pkg/comm"
 	"github.com/amrns/amrns/pkg/field"
-	"github.com/amrns/amrns/pkg/physics"
 )
 
 // Runner takes cases to their end, with no output on the way.
@@ -44,7 +43,7 @@ func (r Runner) Solve(c *comm.Comm, flow *casefile.Case) (Run, *field.Hierarchy,
 	label := fmt.Sprintf("%s with %d cells", flow.Name, flow.Flow.Domain.Cells[0])
 	stem := filepath.Join(r.Dir, fmt.Sprintf("%s_%d_%s", flow.Name, flow.Flow.Domain.Cells[0], Fingerprint(flow)))
 	if r.Dir != "" {
-		if err := c.Agree(os.MkdirAll(r.Dir, 0o750)); err != nil {
+		if err := c.Agree(os.MkdirAll(r.Dir, 0o777)); err != nil {
 			return Run{}, nil, err
 		}
 		if run, final, err := recall(c, stem); err == nil {
@@ -87,21 +86,9 @@ func Fingerprint(flow *casefile.Case) string {
 	return fmt.Sprintf("%x", sum[:6])
 }
 
-// Start returns the case's solver at its start time.
-func Start(c *comm.Comm, flow *casefile.Case) (*physics.Solver, error) {
-	if err := driver.CheckMemory(c, flow.Flow); err != nil {
-		return nil, flow.Locate(err)
-	}
-	s, err := physics.New(c, flow.Flow)
-	if err != nil {
-		return nil, flow.Locate(err)
-	}
-	return s, nil
-}
-
 func (r Runner) compute(c *comm.Comm, flow *casefile.Case, label string) (Run, *field.Hierarchy, error) {
 	start := time.Now()
-	s, err := Start(c, flow)
+	s, err := driver.NewSolver(c, flow)
 	if err != nil {
 		return Run{}, nil, err
 	}
@@ -109,7 +96,7 @@ func (r Runner) compute(c *comm.Comm, flow *casefile.Case, label string) (Run, *
 		if err := s.Step(flow.End); err != nil {
 			return Run{}, nil, err
 		}
-		steady = flow.Steady > 0 && s.Diagnostics().Change <= flow.Steady
+		steady = flow.Steady > 0 && flow.Settled(s.Diagnostics().Change)
 		for _, note := range s.Notes() {
 			r.Notef("%s: %s", label, note)
 		}

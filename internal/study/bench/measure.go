@@ -6,7 +6,6 @@ import (
 
 	"github.com/amrns/amrns/internal/casefile"
 	"github.com/amrns/amrns/internal/driver"
-	"github.com/amrns/amrns/internal/study"
 	"github.com/amrns/amrns/pkg/comm"
 	"github.com/amrns/amrns/pkg/physics"
 )
@@ -62,7 +61,7 @@ func advance(solver *physics.Solver, flow *casefile.Case, steps int) error {
 
 // warmed returns the flow's solver after the warm-up.
 func warmed(c *comm.Comm, flow *casefile.Case) (*physics.Solver, error) {
-	solver, err := study.Start(c, flow)
+	solver, err := driver.NewSolver(c, flow)
 	if err != nil {
 		return nil, err
 	}

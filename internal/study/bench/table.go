@@ -90,7 +90,7 @@ func (t *Table) Save(dir string) (stem string, err error) {
 	if err := csv.NewWriter(&text).WriteAll(slices.Concat([][]string{t.columns}, t.rows)); err != nil {
 		return "", err
 	}
-	if err := os.MkdirAll(dir, 0o750); err != nil {
+	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return "", err
 	}
 	stem = filepath.Join(dir, t.name)
