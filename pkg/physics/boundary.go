@@ -52,8 +52,10 @@ func (s *Solver) sampleWalls(r fv.Range, b *boundary, t float64) {
 	for l := r.Lo; l <= r.Hi; l++ {
 		level := r.Levels[l]
 		for i := range level.Strips {
-			if strip := &level.Strips[i]; strip.Side != fv.Interface && stale(b.times[l], t, s.steadySide(strip.Side)) {
+			strip := &level.Strips[i]
+			if strip.Side != fv.Interface && stale(b.times[l], t, s.steadySide(strip.Side) && s.steadyEdges(strip.Side)) {
 				s.sampleStrip(b, l, strip, t)
+				s.addEdgeJumps(strip.Of(b.curvature[l]), l, strip, t)
 			}
 		}
 		b.times[l] = t
@@ -73,6 +75,7 @@ func (s *Solver) sampleStrip(b *boundary, l int, strip *fv.Strip, t float64) {
 	d := strip.Direction
 	normalSlope := strip.Of(b.diffusive[d][l])
 	clear(normalSlope)
+	clear(strip.Of(b.curvature[l]))
 	for c := range s.unknowns {
 		f := s.unknowns[c].boundary[strip.Side]
 		if f == nil {
