@@ -111,7 +111,7 @@ func (r Range) sumFluxes(sums []comm.Sum, outward FaceData, closures *Closures) 
 // SumExposed sums values over the faces of s, a strip of level l, that no finer level of the range covers.
 func (r Range) SumExposed(l int, s *Strip, values []float64) (sum float64, faces int) {
 	for f, v := range s.Of(values) {
-		if r.Exposed(l, s.First+f) {
+		if r.exposed(l, s.First+f) {
 			sum += v
 			faces++
 		}

@@ -110,8 +110,8 @@ func (r Range) Valid(l, i int) []boxlayout.Box {
 	return r.links[l+1].uncovered[i]
 }
 
-// Exposed reports that no finer level of the range covers boundary face f of level l.
-func (r Range) Exposed(l, f int) bool { return l == r.Hi || !r.links[l+1].coveredFace[f] }
+// exposed reports that no finer level of the range covers boundary face f of level l.
+func (r Range) exposed(l, f int) bool { return l == r.Hi || !r.links[l+1].coveredFace[f] }
 
 // Bounds reports that s, a strip of level l, is part of the boundary of the whole range.
 func (r Range) Bounds(l int, s *Strip) bool { return l == r.Lo || s.Side != Interface }

@@ -24,10 +24,9 @@ func (s *Solver) findPressure() error {
 	}
 	s.findWallAcceleration(at)
 	s.accelerate(all, s.explicit[0], w, at.boundary, s.time)
-	if s.finest() == 0 {
-		s.guesses[0].predict(all.Levels[0], s.q[0], s.time)
-	} else { // subcycled levels each have their own constant
-		all.Clear(s.q)
+	s.guesses[0].predict(all.Levels[0], s.q[0], s.time)
+	for l := 1; l <= all.Hi; l++ { // the finer levels' own guesses have other constants
+		s.mesh.Refine(l, s.q[l], s.q[l-1])
 	}
 	crossing := s.cfg.Domain.length() / cmp.Or(s.scales.speed, 1)
 	if err := s.solvePressure(outputSystem, all, s.explicit[0], w, s.pressureTolerance(all, crossing)); err != nil {

@@ -48,7 +48,7 @@ func (s *Solver) measureAt(t float64) {
 		return
 	}
 	defer s.comm.Enter(s.comm.Enter(comm.Operators))
-	driving := s.drivingSpeed(0, t)
+	driving := s.drivingSpeed(t)
 	s.measureFields()
 	m.known, m.flow = true, m.size[0]
 	m.speed = max(m.flow, driving)

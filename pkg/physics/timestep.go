@@ -50,24 +50,39 @@ func (s *Solver) planStep(until float64) (end, wanted float64) {
 	return end, wanted
 }
 
-// courantStep follows the present speed, and looks ahead for walls and forces that are about to drive the flow faster.
+// courantStep follows the present speed.
 func (s *Solver) courantStep(until float64) float64 {
-	reach := s.cfg.Time.Courant * s.spacing(0)
-	k := reach / s.scales.speed
+	k := s.cfg.Time.Courant * s.spacing(0) / s.scales.speed
 	if s.wantedStep > 0 {
 		k = min(k, maxGrowth*s.wantedStep)
 	}
 	if math.IsInf(k, 0) {
 		k = min(until-s.time, 1/sameTime)
 	}
-	for s.driven() {
-		ahead := min(k, until-s.time)
+	if s.driven() {
+		k = s.lookAhead(k, until)
+	}
+	return k
+}
+
+// lookAhead shortens a step in which walls or forces would drive the flow much faster than it is now.
+// It looks often enough to find a pulse that lasts 1/pulseSearch of the time up to until.
+func (s *Solver) lookAhead(k, until float64) float64 {
+	const pulseSearch = 256
+	ahead := min(k, until-s.time)
+	looks := int(max(1, min(pulseSearch, pulseSearch*ahead/(until-s.cfg.Time.Start))))
+	for i := range looks {
 		// The odd fraction keeps an oscillation from hiding behind its zeros.
-		limit := reach / max(s.drivingSpeed(0, s.time+ahead), s.drivingSpeed(0, s.time+0.618*ahead))
-		if !(ahead > maxGrowth*limit) {
-			break
+		speed := s.drivingSpeed(s.time + ahead*(float64(i)+0.854)/float64(looks))
+		if speed > maxGrowth*s.scales.speed {
+			if i > 0 {
+				return ahead * float64(i) / float64(looks)
+			}
+			if looks > 1 {
+				k = ahead / float64(looks)
+			}
+			return min(k, s.cfg.Time.Courant*s.spacing(0)/speed)
 		}
-		k = max(limit, ahead/2)
 	}
 	return k
 }
@@ -82,20 +97,24 @@ func (s *Solver) driven() bool {
 	return false
 }
 
-// drivingSpeed returns the largest wall velocity on level l at time t, or the speed √(g h)
-// that the force gives over a cell of level 0 if that is larger.
-func (s *Solver) drivingSpeed(l int, t float64) float64 {
-	level, speed := s.mesh.Levels[l], 0.0
-	b := s.wallsAt(s.mesh.Only(l), t)
+// drivingSpeed returns the largest wall velocity on level 0 at time t, or the speed √(g h)
+// that the force gives over a cell if that is larger.
+func (s *Solver) drivingSpeed(t float64) float64 {
+	level, speed := s.mesh.Levels[0], 0.0
+	b := s.wallsAt(s.mesh.Only(0), t)
 	for d := range s.dim {
-		if s.unknowns[d].source != nil {
-			speed = max(speed, math.Sqrt(level.LocalMax(s.source(d, l, t))*s.spacing(0)))
+		if f := s.unknowns[d].source; f != nil {
+			force := s.rhs[0]
+			if f.Steady() {
+				force = s.source(d, 0, t)
+			} else {
+				s.sampler.integrate(force, level, &centreRule, f, t)
+			}
+			speed = max(speed, math.Sqrt(level.LocalMax(force)*level.H))
 		}
 		for i := range level.Strips {
-			if strip := &level.Strips[i]; strip.Side < 2*s.dim {
-				for _, v := range strip.Of(b.value[d][l]) {
-					speed = max(speed, math.Abs(v))
-				}
+			for _, v := range level.Strips[i].Of(b.value[d][0]) {
+				speed = max(speed, math.Abs(v))
 			}
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 )
 
 // MaxLevels bounds the depth of the hierarchy: AMR.MaxLevel is less than this.
@@ -164,8 +165,8 @@ func (c Config) validateFlow() error {
 		taken = append(taken, "velocity_"+axis, vorticityName+"_"+axis)
 	}
 	for _, s := range c.Scalars {
-		if slices.Contains(taken, s.Name) {
-			return badSetting("scalar.name", "%q is empty or already the name of a field", s.Name)
+		if slices.Contains(taken, s.Name) || strings.Contains(s.Name, ".") {
+			return badSetting("scalar.name", "%q is empty, holds a dot, or is already the name of a field", s.Name)
 		}
 		taken = append(taken, s.Name)
 	}
