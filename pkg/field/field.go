@@ -11,7 +11,7 @@ import (
 type Field []float64
 
 // New returns a field of zeros.
-func (g *Grid) New() Field { return make(Field, g.length) }
+func (g *Grid) New() Field { return allocate(g.length, g.length) }
 
 // Reuse returns a field of arbitrary values, in the storage of old if that fits well.
 func (g *Grid) Reuse(old Field) Field {
@@ -21,14 +21,14 @@ func (g *Grid) Reuse(old Field) Field {
 	case g.length <= cap(old) && cap(old) <= g.length+g.length/4:
 		return old[:g.length]
 	default:
-		return make(Field, g.length, g.length+g.length/8) // a level that changed once will change again
+		return allocate(g.length, g.length+g.length/8) // a level that changed once will change again
 	}
 }
 
 // Combine sets the cells of dst to a weighted sum of fields. dst may be one of them.
 func (g *Grid) Combine(dst Field, terms ...kernel.Term) {
-	for i := range g.Patches {
-		kernel.Combine(dst, &g.Patches[i].Cells, terms...)
+	for _, p := range g.Pass {
+		kernel.Combine(dst, &p.Cells, terms...)
 	}
 }
 

@@ -20,8 +20,9 @@ type Grid struct {
 	Owner   []int   // the rank of each box
 	Patches []Patch // this rank's boxes, in the layout's order
 
-	local  map[int]int
-	length int
+	local    map[int]int
+	length   int
+	backward bool // the direction of the last pass
 }
 
 // Patch is one box that this rank owns.
@@ -67,6 +68,20 @@ func (g *Grid) Patch(id int) *Patch {
 		return &g.Patches[i]
 	}
 	return nil
+}
+
+// Pass yields this rank's patches and their numbers, in the opposite order to the pass before.
+// It so begins with the data that are still in cache.
+func (g *Grid) Pass(yield func(int, *Patch) bool) {
+	g.backward = !g.backward
+	for i := range g.Patches {
+		if g.backward {
+			i = len(g.Patches) - 1 - i
+		}
+		if !yield(i, &g.Patches[i]) {
+			return
+		}
+	}
 }
 
 // View maps the cells of one box to positions in a flat array.

@@ -32,8 +32,8 @@ func (l *Level) FourthDifference(dst, base, x field.Field, d int, scale float64)
 
 func (l *Level) difference(dst, base, x field.Field, d int, w float64, fourth bool) {
 	var room [6]kernel.Term
-	for i := range l.Patches {
-		p, terms := &l.Patches[i], room[:0]
+	for _, p := range l.Pass {
+		terms := room[:0]
 		if fourth {
 			terms = appendFourthDifference(terms, x, p.Stride[d], w)
 		} else {
@@ -70,8 +70,8 @@ func (r Range) Divergence(dst Data, u []Data, outward FaceData) {
 	var room [12]kernel.Term
 	for l := r.Lo; l <= r.Hi; l++ {
 		level := r.Levels[l]
-		for i := range level.Patches {
-			p, terms := &level.Patches[i], room[:0]
+		for _, p := range level.Pass {
+			terms := room[:0]
 			for d := range level.Dim {
 				terms = appendDerivative(terms, u[d][l], p.Stride[d], 1/level.H)
 			}
@@ -113,8 +113,8 @@ func (op Helmholtz) Star(dim, radius int, h float64) kernel.Star {
 func (l *Level) Apply(dst, x field.Field, op Helmholtz, weight float64, b field.Field) {
 	star := op.Star(l.Dim, 2, l.H)
 	star.B, star.SkipMax = weight, true
-	for i := range l.Patches {
-		kernel.Apply(dst, x, b, &l.Patches[i].Cells, &star)
+	for _, p := range l.Pass {
+		kernel.Apply(dst, x, b, &p.Cells, &star)
 	}
 }
 

@@ -163,8 +163,8 @@ func (g *coarseGrid) restrict(residual field.Field) {
 	if g.gather != nil {
 		means = g.landing.x
 	}
-	for i := range g.above.Patches {
-		from, to := &g.above.Patches[i].Cells, &g.landing.Patches[i].Cells
+	for i, p := range g.above.Pass {
+		from, to := &p.Cells, &g.landing.Patches[i].Cells
 		if g.ratio == 1 {
 			kernel.Copy(means, to, residual, from)
 		} else {
@@ -184,8 +184,8 @@ func (g *coarseGrid) prolong(x field.Field, closures *fv.Closures) {
 		g.scatter.Copy(g.landing.x, g.x)
 	}
 	g.landing.reflect(g.landing.x, closures)
-	for i := range g.above.Patches {
-		from, to := &g.landing.Patches[i].Cells, &g.above.Patches[i].Cells
+	for i, p := range g.above.Pass {
+		from, to := &g.landing.Patches[i].Cells, &p.Cells
 		if g.ratio == 1 {
 			kernel.Add(x, to, g.landing.x, from)
 		} else {

@@ -102,8 +102,8 @@ func sweep(g *field.Grid, dst, x, b field.Field, a *kernel.Star, weight float64,
 		B: weight, Centre: -weight * a.Centre, Near: -weight * a.Near, Far: -weight * a.Far,
 	}
 	largest := 0.0
-	for i := range g.Patches {
-		largest = max(largest, kernel.Apply(dst, x, b, &g.Patches[i].Cells, &star))
+	for _, p := range g.Pass {
+		largest = max(largest, kernel.Apply(dst, x, b, &p.Cells, &star))
 	}
 	return largest / math.Abs(weight)
 }

@@ -108,7 +108,24 @@ func (s *Solver) checkResult(v interval) error {
 		}
 	}
 	s.measureAt(v.to)
+	if err := s.checkNoise(); err != nil {
+		return err
+	}
 	return s.checkCourant(v.length())
+}
+
+// checkNoise refuses a flow that ripples fill, and that nothing damps. Steps that follow the Courant number
+// would only shrink as it blows up. Random initial values get some steps to settle.
+func (s *Solver) checkNoise() error {
+	const settlingSteps, maxCellReynolds = 100, 1000
+	m, h := &s.scales, s.spacing(s.finest())
+	meanRipple := m.truncation[0] * 30 * h / 32
+	if s.steps < settlingSteps || s.cfg.Numerics.Dissipation > 0 ||
+		meanRipple <= maxRipple*m.speed || m.speed*h <= maxCellReynolds*s.cfg.Viscosity {
+		return nil
+	}
+	return fmt.Errorf("the flow has turned into noise at the scale of a cell, with a speed of %.3g %s; %s",
+		m.speed, s.locate(s.mesh.All(), s.w[:s.dim]...), blowUpAdvice)
 }
 
 // maxRipple is the amplitude of waves two cells long, relative to the field, above which it is not resolved.

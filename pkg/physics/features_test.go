@@ -281,6 +281,19 @@ func TestAnUnderResolvedFlowWarnsAndFails(t *testing.T) {
 	}
 }
 
+func TestABlowUpFailsWhenTheStepAdaptsToIt(t *testing.T) {
+	cfg := thinLayers(0)
+	cfg.Time = Time{Courant: 1}
+	s := start(t, comm.Self(), cfg)
+	var err error
+	for err == nil && s.Steps() < 1000 {
+		err = s.Step(1e3)
+	}
+	if err == nil || !strings.Contains(err.Error(), "noise") {
+		t.Errorf("at t = %g the error is %v", s.Time(), err)
+	}
+}
+
 func TestTheFilterLetsAnUnderResolvedFlowSurvive(t *testing.T) {
 	s := start(t, comm.Self(), thinLayers(0.5))
 	initial := s.Diagnostics().KineticEnergy

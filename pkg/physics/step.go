@@ -69,8 +69,8 @@ func (s *Solver) sumEarlierStages(at moment, c int) {
 			continue
 		}
 		known := s.diffused[i][c][l]
-		for k := range at.Levels[l].Patches {
-			cells := &at.Levels[l].Patches[k].Cells
+		for _, p := range at.Levels[l].Pass {
+			cells := &p.Cells
 			kernel.Combine(known, cells, terms...)
 			kernel.Combine(s.stage[c][l], cells, kernel.Term{X: known, W: 1}, kernel.Term{X: s.diffused[i-1][c][l], W: 1})
 		}

@@ -1,0 +1,5 @@
+//go:build !linux
+
+package field
+
+func allocate(length, capacity int) Field { return make(Field, length, capacity) }
