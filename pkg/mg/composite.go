@@ -37,8 +37,7 @@ func (s *Solver) relaxShores(p *Problem, x fv.Data) {
 // The interpolated ghosts of level l must be filled.
 func (s *Solver) cycleRange(p *Problem, l int, x, b fv.Data, rhs field.Field) {
 	if l == p.Lo {
-		s.beginCycle(p, x[l], rhs)
-		s.endCycle(p, x[l], rhs)
+		s.cycleLevel(p, x[l], rhs, false, false)
 		return
 	}
 	s.smoothNested(p, l, x[l], rhs)
@@ -57,10 +56,8 @@ func (s *Solver) cycleRange(p *Problem, l int, x, b fv.Data, rhs field.Field) {
 func (s *Solver) smoothNested(p *Problem, l int, x, rhs field.Field) {
 	plan := s.options.schedule(s.spectrum(p, l), s.mesh.Ratio)
 	s.mesh.CopyInterpolated(l, s.spare[l], x)
-	for i := 0; i < plan.sweeps; i += 2 {
-		s.smooth(p, l, s.spare[l], x, rhs, &plan.star, plan.at(i), relax)
-		s.smooth(p, l, x, s.spare[l], rhs, &plan.star, plan.at(i+1), relax)
-	}
+	var room [maxSweeps]sweep
+	s.smooth(p, l, [2]field.Field{x, s.spare[l]}, rhs, &plan.star, plan.list(room[:0]))
 }
 
 // restrictEquation sets the right-hand side of level l−1 to A x plus the composite residual:

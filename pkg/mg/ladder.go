@@ -116,12 +116,15 @@ func newCoarseGrid(above *field.Grid, h float64) (g *coarseGrid, last bool) {
 	return g, last
 }
 
-// sweep is the function of that name, from x to the spare field.
-func (g *coarseGrid) sweep(closures *fv.Closures, a *kernel.Star, weight float64, t task) {
+// sweep makes one sweep from x to the spare field.
+func (g *coarseGrid) sweep(closures *fv.Closures, a *kernel.Star, w sweep) {
 	g.halo.Copy(g.x, g.x)
 	g.reflect(g.x, closures)
-	sweep(g.Grid, g.spare, g.x, g.b, a, weight, t)
-	scale := weight * a.Near * g.corners.gain
+	star := w.star(a)
+	for _, p := range g.Pass {
+		kernel.Apply(g.spare, g.x, g.b, &p.Cells, &star)
+	}
+	scale := w.weight * a.Near * g.corners.gain
 	for _, face := range g.corners.faces {
 		g.spare[face.cell] -= scale * (g.x[face.neighbour] - g.x[face.cell])
 	}
@@ -149,10 +152,10 @@ func (d *ladder) smooth(p *Problem, options Options, i int, plan schedule, desce
 	g.Combine(g.x, kernel.Term{X: g.b, W: plan.at(0)})
 	for k := 1; k < 2*plan.sweeps; k++ {
 		if k == plan.sweeps && descend {
-			g.sweep(closures, &plan.star, 1, findResidual)
+			g.sweep(closures, &plan.star, sweep{1, findResidual})
 			d.correct(p, options, i+1, g.x, g.spare)
 		}
-		g.sweep(closures, &plan.star, plan.at(k%plan.sweeps), relax)
+		g.sweep(closures, &plan.star, sweep{weight: plan.at(k % plan.sweeps)})
 		g.x, g.spare = g.spare, g.x
 	}
 }

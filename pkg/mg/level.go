@@ -5,36 +5,38 @@ import (
 	"github.com/amrns/amrns/pkg/fv"
 )
 
-// solveLevel runs V-cycles on one level. The first sweep of a cycle measures the residual for free.
+// cycleLevel makes a V-cycle on the lowest level of the range. The first sweep of a cycle measures the residual
+// for free. So the cycle may end with that of the next, which leaves x as it is; the next is then begun.
+// It returns this rank's largest residuals before and after, as far as it has measured them.
+func (s *Solver) cycleLevel(p *Problem, x, b field.Field, begun, beginNext bool) (before, after float64) {
+	l, spare := p.Lo, s.spare[p.Lo]
+	plan := s.options.schedule(s.spectrum(p, l), 2)
+	var room [maxSweeps]sweep
+	sweeps := append(plan.list(room[:0]), sweep{1, findResidual})
+	if begun {
+		s.smooth(p, l, [2]field.Field{spare, x}, b, &plan.star, sweeps[1:])
+	} else {
+		sweeps[0].task = relaxAndMeasure
+		before = s.smooth(p, l, [2]field.Field{x, spare}, b, &plan.star, sweeps)
+	}
+	s.ladder(l).correct(p, s.options, 0, x, spare) // the number of sweeps is even, so the residual is in spare
+
+	if sweeps = plan.list(room[:0]); beginNext {
+		sweeps = append(sweeps, sweep{plan.at(0), relaxAndMeasure})
+	}
+	return before, s.smooth(p, l, [2]field.Field{x, spare}, b, &plan.star, sweeps)
+}
+
+// solveLevel runs V-cycles on one level.
 func (s *Solver) solveLevel(p *Problem, x, b fv.Data) error {
-	for {
-		residual := s.beginCycle(p, x[p.Lo], b[p.Lo])
-		if done, err := s.finished(p, x, b, s.comm.MaxOf(residual)); done {
+	for begun := false; ; begun = true {
+		s.measured[0], s.measured[1] = s.cycleLevel(p, x[p.Lo], b[p.Lo], begun, true)
+		if s.comm.Max(s.measured[:]); !begun {
+			s.residuals = append(s.residuals, s.measured[0])
+		}
+		if done, err := s.finished(p, x, b, s.measured[1]); done {
 			return err
 		}
-		s.endCycle(p, x[p.Lo], b[p.Lo])
-	}
-}
-
-// beginCycle makes the first sweep of a V-cycle on the lowest level of the range, from x to the spare field.
-func (s *Solver) beginCycle(p *Problem, x, b field.Field) (residual float64) {
-	plan := s.options.schedule(s.spectrum(p, p.Lo), 2)
-	return s.smooth(p, p.Lo, s.spare[p.Lo], x, b, &plan.star, plan.at(0), relaxAndMeasure)
-}
-
-// endCycle does the rest. The number of sweeps is even, so the result ends up in x.
-func (s *Solver) endCycle(p *Problem, x, b field.Field) {
-	l := p.Lo
-	plan := s.options.schedule(s.spectrum(p, l), 2)
-	current, other := s.spare[l], x
-	for i := 1; i < 2*plan.sweeps; i++ {
-		if i == plan.sweeps {
-			p.Close(l, current, &p.Conditions)
-			sweep(s.mesh.Levels[l].Grid, other, current, b, &plan.star, 1, findResidual)
-			s.ladder(l).correct(p, s.options, 0, current, other)
-		}
-		s.smooth(p, l, other, current, b, &plan.star, plan.at(i%plan.sweeps), relax)
-		current, other = other, current
 	}
 }
 
@@ -42,9 +44,10 @@ func (s *Solver) endCycle(p *Problem, x, b field.Field) {
 // number of sweeps, chosen from the residual that its first sweep measures.
 func (s *Solver) relaxLevel(p *Problem, x, b fv.Data) error {
 	l, all := p.Lo, s.spectrum(p, p.Lo)
-	current, other := x[l], s.spare[l]
-	for cycle := 0; ; cycle++ {
-		residual := s.comm.MaxOf(s.smooth(p, l, other, current, b[l], &all.star, all.weight(0, 1), relaxAndMeasure))
+	fields, first := [2]field.Field{x[l], s.spare[l]}, sweep{all.weight(0, 1), relaxAndMeasure}
+	var room [maxSweeps]sweep
+	for cycle, sweeps := 0, append(room[:0], first); ; cycle++ {
+		residual := s.comm.MaxOf(s.smooth(p, l, fields, b[l], &all.star, sweeps))
 		if done, err := s.finished(p, x, b, residual); done {
 			// x holds the iterate just measured or, after an odd number of cycles, the better one made from it.
 			if cycle%2 == 1 {
@@ -52,10 +55,7 @@ func (s *Solver) relaxLevel(p *Problem, x, b fv.Data) error {
 			}
 			return err
 		}
-		current, other = other, current
-		for i, n := 1, all.degree(2*residual/p.Tolerance); i < n; i++ {
-			s.smooth(p, l, other, current, b[l], &all.star, all.weight(i, n), relax)
-			current, other = other, current
-		}
+		fields[0], fields[1] = fields[1], fields[0]
+		sweeps = append(schedule{spectrum: all, sweeps: all.degree(2 * residual / p.Tolerance)}.list(room[:0])[1:], first)
 	}
 }

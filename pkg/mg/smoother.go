@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/amrns/amrns/internal/kernel"
-	"github.com/amrns/amrns/pkg/field"
 	"github.com/amrns/amrns/pkg/fv"
 )
 
@@ -80,48 +79,20 @@ func (o Options) schedule(s spectrum, ratio int) schedule {
 	return schedule{s.rough(ratio), 2 * ratio, false}
 }
 
+// maxSweeps bounds the sweeps in any list of them.
+const maxSweeps = 17
+
+// list appends the schedule's sweeps.
+func (s schedule) list(sweeps []sweep) []sweep {
+	for i := range s.sweeps {
+		sweeps = append(sweeps, sweep{weight: s.at(i)})
+	}
+	return sweeps
+}
+
 func (s schedule) at(i int) float64 {
 	if s.jacobi {
 		return 2 / (3 * s.star.Centre)
 	}
 	return s.weight(i, s.sweeps)
-}
-
-// A task says what a sweep is for.
-type task int
-
-const (
-	relax           task = iota // dst = x + weight·(b − A x)
-	relaxAndMeasure             // and return this rank's largest residual of x
-	findResidual                // dst = weight·(b − A x)
-)
-
-func sweep(g *field.Grid, dst, x, b field.Field, a *kernel.Star, weight float64, t task) float64 {
-	star := kernel.Star{
-		Dim: a.Dim, Radius: a.Radius, Update: t != findResidual, SkipMax: t != relaxAndMeasure,
-		B: weight, Centre: -weight * a.Centre, Near: -weight * a.Near, Far: -weight * a.Far,
-	}
-	largest := 0.0
-	for _, p := range g.Pass {
-		largest = max(largest, kernel.Apply(dst, x, b, &p.Cells, &star))
-	}
-	return largest / math.Abs(weight)
-}
-
-// smooth makes one sweep from x to dst on level l of the range, whose interpolated ghosts must be filled.
-func (s *Solver) smooth(p *Problem, l int, dst, x, b field.Field, a *kernel.Star, weight float64, t task) float64 {
-	level := s.mesh.Levels[l]
-	p.Close(l, x, &p.Conditions)
-	largest := sweep(level.Grid, dst, x, b, a, weight, t)
-
-	// The Dirichlet closure triples the diagonal, so the cells next to it take a shorter step.
-	damping := a.Centre / (a.Centre - p.Beta/(level.H*level.H)*fv.Dirichlet.Stiffening())
-	for i := range level.Strips {
-		if strip := &level.Strips[i]; p.Conditions.Closures[strip.Side] == fv.Dirichlet && p.Bounds(l, strip) {
-			for _, at := range strip.At {
-				dst[at] = x[at] + damping*(dst[at]-x[at])
-			}
-		}
-	}
-	return largest
 }

@@ -24,6 +24,7 @@ type Solver struct {
 	spare      fv.Data
 	rhs, start fv.Data // for covered levels: the coarse-grid equation, and x before it is solved
 	residuals  []float64
+	measured   [2]float64 // this rank's residuals before and after a cycle
 }
 
 // New returns a solver for the mesh. It takes over from old, which may be nil, what belongs to levels
