@@ -30,7 +30,7 @@ func (s *Solver) newBoundary() boundary {
 // boundaryAt returns the complete boundary of r at time t.
 func (s *Solver) boundaryAt(r fv.Range, t float64) *boundary {
 	b := s.wallsAt(r, t)
-	s.completeBoundary(r, b, t)
+	s.completeBoundary(&moment{Range: r, interval: interval{t, t}, boundary: b})
 	return b
 }
 
@@ -95,12 +95,13 @@ func (s *Solver) sampleStrip(b *boundary, l int, strip *fv.Strip, t float64) {
 	}
 }
 
-// completeBoundary adds the interface values to the walls in b, and finds the normal velocity,
-// shifted so that as much leaves each connected piece of r as enters it.
-func (s *Solver) completeBoundary(r fv.Range, b *boundary, t float64) {
+// completeBoundary adds the interface values to the stage's walls, and finds the normal velocity,
+// shifted so that as much leaves each connected piece of the range as enters it.
+func (s *Solver) completeBoundary(at *moment) {
+	r, b := at.Range, at.boundary
 	defer s.comm.Enter(s.comm.Enter(comm.Interface))
 	if r.Lo > 0 {
-		s.interpolateInterface(b, r.Lo, t)
+		s.interpolateInterface(at)
 	}
 	for l := r.Lo; l <= r.Hi; l++ {
 		for i := range r.Levels[l].Strips {

@@ -94,7 +94,7 @@ func (s *Solver) findBoundaryAcceleration(at moment, w []fv.Data) {
 		}
 	}
 	if at.Lo > 0 {
-		s.interpolatePressureGradient(at.Lo, at.time())
+		s.interpolatePressureGradient(&at)
 	}
 }
 

@@ -14,7 +14,7 @@ func (s *Solver) step(r fv.Range, v interval) error {
 	w, u, implicit := s.w, s.w, s.stiff(r, v.length())
 	for i := range stages {
 		at := moment{r, v, i, &s.boundaries[i], implicit}
-		s.completeBoundary(r, at.boundary, at.time())
+		s.completeBoundary(&at)
 		if i > 0 {
 			w, u = s.stage, s.u
 		}
@@ -35,6 +35,9 @@ func (s *Solver) step(r fv.Range, v interval) error {
 	s.filter(r, v.length())
 	for l := r.Lo; l <= r.Hi; l++ {
 		s.updates += int64(r.Levels[l].Count())
+	}
+	if r.Lo > 0 {
+		s.boundaryAt(r, v.to) // the last stage's interface is not that of the solution
 	}
 	return s.project(r, s.w, s.w)
 }

@@ -61,3 +61,35 @@ func lagrange(nodes []float64, x float64) (value, slope [stages]float64) {
 	}
 	return value, slope
 }
+
+// scaledDerivatives returns kᵐ dᵐ/dtᵐ at t, for m from 0 on, of the polynomial that is 1 at node i and 0 at the others.
+func scaledDerivatives(nodes []float64, i int, t, k float64) (derivatives [historyDepth + 1]float64) {
+	derivatives[0] = 1
+	for j, other := range nodes {
+		if j == i {
+			continue
+		}
+		for m := historyDepth; m > 0; m-- { // Leibniz's rule
+			derivatives[m] = (derivatives[m]*(t-other) + float64(m)*k*derivatives[m-1]) / (nodes[i] - other)
+		}
+		derivatives[0] *= (t - other) / (nodes[i] - other)
+	}
+	return derivatives
+}
+
+// Entry m of these is Aᵐ 1, for the tableau A.
+var explicitPowers, implicitPowers = powers(&explicitTableau), powers(&implicitTableau)
+
+func powers(tableau *[stages][stages]float64) (p [historyDepth][stages]float64) {
+	for i := range stages {
+		p[0][i] = 1
+	}
+	for m := 1; m < historyDepth; m++ {
+		for i, row := range tableau {
+			for j, a := range row {
+				p[m][i] += a * p[m-1][j]
+			}
+		}
+	}
+	return p
+}

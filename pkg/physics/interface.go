@@ -1,0 +1,118 @@
+package physics
+
+import (
+	"github.com/amrns/amrns/pkg/comm"
+	"github.com/amrns/amrns/pkg/fv"
+)
+
+// traces holds one entry of a history on the faces of the next finer level's interface.
+type traces struct {
+	known        bool
+	value        [][]float64 // by unknown
+	diffusion    [][]float64 // ν Δ of the same
+	acceleration []float64   // the normal component of g − u·∇u + ν Δu
+}
+
+// fitTraces makes room for the traces on the present interfaces.
+func (s *Solver) fitTraces() {
+	for l := range s.finest() {
+		faces := s.mesh.Levels[l+1].Faces
+		for i := range s.histories[l].entries {
+			t := traces{acceleration: make([]float64, faces)}
+			for range s.unknowns {
+				t.value, t.diffusion = append(t.value, make([]float64, faces)), append(t.diffusion, make([]float64, faces))
+			}
+			s.histories[l].entries[i].traces = t
+		}
+	}
+}
+
+// traced returns the history of level l−1, with its traces on the interface of level l.
+func (s *Solver) traced(l int) *history {
+	h, scratch := &s.histories[l-1], s.rhs[l-1]
+	for i := range h.count {
+		e := &h.entries[i]
+		if e.known {
+			continue
+		}
+		for c, u := range s.unknowns {
+			s.mesh.Trace(l, e.value[c], e.fields[c], fv.NoDirection)
+			s.mesh.Only(l-1).Close(l-1, e.fields[c], &fv.Conditions{})
+			s.mesh.Levels[l-1].Apply(scratch, e.fields[c], fv.Helmholtz{Beta: u.diffusivity}, 0, e.fields[c])
+			s.mesh.Trace(l, e.diffusion[c], scratch, fv.NoDirection)
+		}
+		for d := range s.dim {
+			s.mesh.Trace(l, e.acceleration, e.fields[len(s.unknowns)+d], d)
+		}
+		e.known = true
+	}
+	return h
+}
+
+// A blend turns the entries of a history into what a stage needs on the interface.
+type blend struct {
+	value, slope [historyDepth]float64
+	// What the entries' diffusion terms add to the value, because they are integrated implicitly.
+	valueOfDiffusion [historyDepth]float64
+}
+
+// blend fits cubics to the history, but does not evaluate them at the stage's time. A stage is not the solution
+// at its time: with A the tableau, it is Σ kᵐ (Aᵐ 1) dᵐ/dtᵐ at the step's start. The solution's own value would
+// differ from the cells next to it by O(k²), which costs two orders there (Carpenter, Gottlieb, Abarbanel and Don,
+// SIAM J. Sci. Comput. 16, 1995).
+func (h *history) blend(at *moment) (b blend) {
+	k := at.length()
+	if k == 0 {
+		k = 1 // only stage 0, which needs no scale
+	}
+	for i := range h.count {
+		derivatives := scaledDerivatives(h.times[:h.count], i, at.from, k)
+		for m := range historyDepth {
+			explicit := explicitPowers[m][at.stage]
+			b.value[i] += explicit * derivatives[m]
+			b.slope[i] += explicit * derivatives[m+1] / k
+			if at.implicit && m > 0 {
+				b.valueOfDiffusion[i] += (implicitPowers[m][at.stage] - explicit) * derivatives[m-1] * k
+			}
+		}
+	}
+	return b
+}
+
+// interpolateInterface sets the values of the stage's boundary on the interface of its lowest level.
+func (s *Solver) interpolateInterface(at *moment) {
+	h := s.traced(at.Lo)
+	b := h.blend(at)
+	for i := range at.Levels[at.Lo].Strips {
+		strip := &at.Levels[at.Lo].Strips[i]
+		for c := 0; c < len(s.unknowns) && strip.Side == fv.Interface; c++ {
+			value := strip.Of(at.boundary.value[c][at.Lo])
+			clear(value)
+			for j := range h.count {
+				addScaled(value, b.value[j], strip.Of(h.entries[j].value[c]))
+				addScaled(value, b.valueOfDiffusion[j], strip.Of(h.entries[j].diffusion[c]))
+			}
+		}
+	}
+}
+
+// interpolatePressureGradient stores n·∇q = n·(g − u·∇u + ν Δu − ∂w/∂t) on that interface.
+// With this condition ∇·w diffuses away on the level as it does on the whole domain.
+func (s *Solver) interpolatePressureGradient(at *moment) {
+	defer s.comm.Enter(s.comm.Enter(comm.Interface))
+	h := s.traced(at.Lo)
+	b := h.blend(at)
+	for i := range at.Levels[at.Lo].Strips {
+		strip := &at.Levels[at.Lo].Strips[i]
+		if strip.Side != fv.Interface {
+			continue
+		}
+		gradient := strip.Of(s.acceleration[at.Lo])
+		clear(gradient)
+		for j := range h.count {
+			e := &h.entries[j]
+			addScaled(gradient, -strip.Sign()*b.slope[j], strip.Of(e.value[strip.Direction]))
+			addScaled(gradient, strip.Sign()*b.value[j], strip.Of(e.acceleration))
+		}
+	}
+}
