@@ -165,15 +165,13 @@ func (r Range) AverageDown(x Data) {
 // NoDirection stands for the direction of a scalar, where a vector's component has one.
 const NoDirection = -1
 
-// FluxMatching returns γ = (1 − r⁻⁴)/30. If component d of a velocity is averaged down and gains γ δ⁴ along d,
-// its face values are the means of the finer level's to sixth order, and so it stays discretely solenoidal.
-func (m *Mesh) FluxMatching() float64 { return (1 - 1/float64(m.Ratio*m.Ratio*m.Ratio*m.Ratio)) / 30 }
-
 // AverageInterior is like AverageDown, but spares the cells within [Nesting] cells of the interface.
 //
-// If x is component d of a velocity, its fluxes are matched (see [Mesh.FluxMatching]). Plain means have a coarse
-// divergence of O(h⁴). Each step would project it away again, and leave a vortex sheet that adds up to O(h³).
+// If x is component d of a velocity, the means gain (1 − r⁻⁴) δ⁴/30 along d, which makes their face values those
+// of the finer level, to sixth order. Plain means have a coarse divergence of O(h⁴). Each step would project it
+// away again, and leave a vortex sheet that adds up to O(h³).
 func (r Range) AverageInterior(x Data, d int, scratch Data) {
+	gain := (1 - 1/float64(r.Ratio*r.Ratio*r.Ratio*r.Ratio)) / 30
 	for l := r.Hi; l > r.Lo; l-- {
 		coarse, means := r.Levels[l-1], scratch[l-1]
 		copy(means, x[l-1])
@@ -185,7 +183,7 @@ func (r Range) AverageInterior(x Data, d int, scratch Data) {
 			p := &coarse.Patches[i]
 			terms, n := [6]kernel.Term{{X: means, W: 1}}, 1
 			if d != NoDirection {
-				n = len(appendFourthDifference(terms[:1], means, p.Stride[d], r.FluxMatching()))
+				n = len(appendFourthDifference(terms[:1], means, p.Stride[d], gain))
 			}
 			for _, b := range boxes {
 				cells := p.Span(b)

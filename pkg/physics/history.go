@@ -47,9 +47,9 @@ func (s *Solver) record(r fv.Range, from int, t float64) {
 		e := s.histories[l].push(t)
 		for c, w := range s.w {
 			copy(e.fields[c], w[l])
-			if c < s.dim && s.cfg.AMR.Sync == SyncInterior { // the inverse of what the averaging adds
+			if c < s.dim && s.cfg.AMR.Sync == SyncInterior { // so that the interface gets the coarse fluxes; see [fv.Range.AverageInterior]
 				r.Only(l).Close(l, w[l], &fv.Conditions{})
-				r.Levels[l].FourthDifference(e.fields[c], w[l], w[l], c, -r.FluxMatching())
+				r.Levels[l].FourthDifference(e.fields[c], w[l], w[l], c, -1.0/30)
 			}
 		}
 		for d := range s.dim {
