@@ -1,0 +1,30 @@
+package main
+
+import (
+	"math"
+	"path/filepath"
+	"testing"
+)
+
+// storedFormats holds the checksum of the run in each folder of testdata: its resolved case, and its checkpoint
+// after five steps. Those files must never change. A new format gets a new folder.
+var storedFormats = map[string]string{"format1": "0c8ef87f6096e7db"}
+
+func TestEveryStoredFormatStillOpens(t *testing.T) {
+	t.Parallel()
+	for folder, checksum := range storedFormats {
+		name := filepath.Join(folder, "case")
+		restart := []string{"--restart", filepath.Join("testdata", folder, "checkpoint_000005.h5")}
+		if opened := run(t, 75, 1, name, t.TempDir(), restart...); opened.Checksum != checksum || opened.Steps != 5 {
+			t.Errorf("%s opens at step %d with the checksum %s, want %s", folder, opened.Steps, opened.Checksum, checksum)
+		}
+		// The method may improve, so the run need not end on the same bits as a fresh one.
+		resumed := run(t, 0, 2, name, t.TempDir(), append(restart, "time.max_steps=0")...)
+		fresh := run(t, 0, 1, name, t.TempDir(), "time.max_steps=0")
+		for _, field := range []string{"velocity", "dye"} {
+			if got, want := resumed.Errors[field].L2, fresh.Errors[field].L2; !(math.Abs(got/want-1) < 0.1) {
+				t.Errorf("%s: the %s ends with the error %g, and in a fresh run %g", folder, field, got, want)
+			}
+		}
+	}
+}
