@@ -56,6 +56,7 @@ func (s *Solver) relaxLevel(p *Problem, x, b fv.Data) error {
 			return err
 		}
 		fields[0], fields[1] = fields[1], fields[0]
-		sweeps = append(schedule{spectrum: all, sweeps: all.degree(2 * residual / p.Tolerance)}.list(room[:0])[1:], first)
+		sweeps = schedule{spectrum: all, sweeps: all.degree(2 * residual / p.Tolerance)}.list(room[:0])
+		sweeps = append(sweeps[1:], first)
 	}
 }

@@ -105,7 +105,7 @@ func (s *Solver) Solve(p *Problem, x, b fv.Data) ([]float64, error) {
 	switch {
 	case p.Lo < p.Hi:
 		err = s.solveRange(p, x, b)
-	case s.spectrum(p, p.Lo).narrow():
+	case s.spectrum(p, p.Lo).narrow() && !s.options.Jacobi:
 		err = s.relaxLevel(p, x, b)
 	default:
 		err = s.solveLevel(p, x, b)

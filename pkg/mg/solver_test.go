@@ -11,6 +11,7 @@ import (
 	"github.com/amrns/amrns/internal/mpitest"
 	"github.com/amrns/amrns/pkg/boxlayout"
 	"github.com/amrns/amrns/pkg/comm"
+	"github.com/amrns/amrns/pkg/field"
 	"github.com/amrns/amrns/pkg/fv"
 )
 
@@ -167,5 +168,26 @@ func TestAStallIsAnErrorWithItsResiduals(t *testing.T) {
 	_, err := New(m, Options{}, nil).Solve(&Problem{Range: m.All(), Helmholtz: poisson, Tolerance: 1e-9}, m.New(), incompatible)
 	if stall := new(Error); !errors.As(err, &stall) || len(stall.Residuals) != maxCycles+1 {
 		t.Errorf("got %v", err)
+	}
+}
+
+// Sweeps that a wide patch takes in one visit must equal sweeps taken one at a time.
+func TestRunsOfSweepsEqualSingleOnes(t *testing.T) {
+	m := meshtest.Shapes(2)["walls"].Mesh(comm.Self(), 384, 128)
+	exact, s := meshtest.Sample(2, 0), New(m, Options{}, nil)
+	for _, closure := range []fv.Closure{fv.Neumann, fv.Dirichlet} {
+		p := Problem{Range: m.All(), Helmholtz: poisson, Conditions: exact.Conditions(m, closure)}
+		plan := s.options.schedule(s.spectrum(&p, 0), 2)
+		sweeps, b := append(plan.list(nil), sweep{plan.at(0), relaxAndMeasure}), meshtest.Sample(2, 1).Cells(m)[0]
+		together, apart := [2]fv.Data{exact.Cells(m), m.New()}, [2]fv.Data{exact.Cells(m), m.New()}
+		got, want := s.smooth(&p, 0, [2]field.Field{together[0][0], together[1][0]}, b, &plan.star, sweeps), 0.0
+		for k := range sweeps {
+			want = s.smooth(&p, 0, [2]field.Field{apart[k%2][0], apart[1-k%2][0]}, b, &plan.star, sweeps[k:k+1])
+		}
+		for i := range together {
+			if p.Combine(together[i], 1, together[i], -1, apart[i]); p.Max(together[i]) != 0 || got != want || want == 0 {
+				t.Errorf("closure %d: field %d differs by %g; residual %g, want %g", closure, i, p.Max(together[i]), got, want)
+			}
+		}
 	}
 }
