@@ -125,8 +125,8 @@ func fifthDifference(dst, x field.Field, p *field.Patch, d int) boxlayout.Box {
 
 // Each solve may leave this share of the mean truncation error of the term that it stands for, in its worst cell.
 const (
-	projectionShare = 0.5
-	pressureShare   = 0.3
+	projectionShare = 1
+	pressureShare   = 3
 	diffusionShare  = 0.003
 )
 

@@ -54,9 +54,10 @@ type moment struct {
 func (m *moment) time() float64 { return m.at(stageFraction[m.stage]) }
 
 // sumEarlierStages puts the right-hand side of unknown c where its diffusion term will go,
-// and the guess that that term has not changed in the stage field. An explicit stage is complete with that.
+// and a guess of w in the stage field. An explicit stage is complete with that.
 func (s *Solver) sumEarlierStages(at moment, c int) {
 	var room [2*stages - 1]kernel.Term
+	var guessRoom [stages]kernel.Term
 	i := at.stage
 	for l := at.Lo; l <= at.Hi; l++ {
 		terms := room[:0]
@@ -72,10 +73,16 @@ func (s *Solver) sumEarlierStages(at moment, c int) {
 			continue
 		}
 		known := s.diffused[i][c][l]
+		guess := append(guessRoom[:0], kernel.Term{X: known, W: 1})
+		for j, weight := range stageExtrapolation[i] {
+			if weight != 0 {
+				guess = append(guess, kernel.Term{X: s.diffused[j][c][l], W: weight})
+			}
+		}
 		for _, p := range at.Levels[l].Pass {
 			cells := &p.Cells
 			kernel.Combine(known, cells, terms...)
-			kernel.Combine(s.stage[c][l], cells, kernel.Term{X: known, W: 1}, kernel.Term{X: s.diffused[i-1][c][l], W: 1})
+			kernel.Combine(s.stage[c][l], cells, guess...)
 		}
 	}
 }

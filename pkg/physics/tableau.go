@@ -93,3 +93,19 @@ func powers(tableau *[stages][stages]float64) (p [historyDepth][stages]float64) 
 	}
 	return p
 }
+
+// stageExtrapolation[i] predicts a term at stage i from earlier stages. Where it can it passes over stage 1,
+// which is only of first order.
+var stageExtrapolation = func() (weights [stages][stages]float64) {
+	for i, earlier := range [stages][]int{{}, {0}, {0, 1}, {0, 2}, {0, 2, 3}, {2, 3, 4}} {
+		var nodes []float64
+		for _, j := range earlier {
+			nodes = append(nodes, stageFraction[j])
+		}
+		values, _ := lagrange(nodes, stageFraction[i])
+		for n, j := range earlier {
+			weights[i][j] = values[n]
+		}
+	}
+	return weights
+}()
