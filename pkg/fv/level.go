@@ -150,6 +150,13 @@ func (r Range) Combine(dst Data, a float64, x Data, b float64, y Data) {
 	}
 }
 
+// Scale multiplies x by a.
+func (r Range) Scale(x Data, a float64) {
+	for l := r.Lo; l <= r.Hi; l++ {
+		r.Levels[l].Combine(x[l], kernel.Term{X: x[l], W: a})
+	}
+}
+
 // Copy sets dst to x.
 func (r Range) Copy(dst, x Data) {
 	for l := r.Lo; l <= r.Hi; l++ {

@@ -120,3 +120,20 @@ func TestTheFilterKeepsTheOrder(t *testing.T) {
 		return f
 	}, 64, 0.3, map[string]float64{"velocity": 3.7})
 }
+
+// Taylor-Green vortices at rest are the hardest case: their error is far below that of their pressure gradient.
+func TestDefaultTolerancesMoveTheErrorByLessThanTwoPercent(t *testing.T) {
+	atRest := cells(64, 0)
+	atRest.AMR, atRest.Time.Courant = AMR{}, 1.3
+	refined := carriedVortices(32, 0.01, false)
+	refined.AMR = hierarchies["on walls"].amr
+	for name, f := range map[string]flow{"at rest": atRest, "refined": refined} {
+		usual := f.errorsAt(t, 2)
+		f.Numerics.Tolerance = 1e-4
+		for field, tight := range f.errorsAt(t, 2) {
+			if got := usual[field]; !(math.Abs(got.Linf/tight.Linf-1) < 0.02 && math.Abs(got.L1/tight.L1-1) < 0.02) {
+				t.Errorf("%s, %s: %+v, but %+v with tight tolerances", name, field, got, tight)
+			}
+		}
+	}
+}

@@ -5,19 +5,30 @@ import "github.com/amrns/amrns/pkg/fv"
 var laplacian = fv.Helmholtz{Beta: 1}
 
 // project sets u to w − G φ, where L φ = D w and n·u is the normal velocity of the last completed boundary.
-// It improves the φ that it finds. u may be w.
-func (s *Solver) project(r fv.Range, u, w []fv.Data) error {
+// It improves the φ that it finds, to a share of the truncation error. u may be w.
+func (s *Solver) project(r fv.Range, u, w []fv.Data, share float64) error {
 	s.divergence(r, w)
 	for l := r.Lo; l <= r.Hi; l++ {
 		copy(s.datum[l], s.normal[l])
 	}
 	s.makeNeumannData(r)
 	conditions := fv.Conditions{Closures: s.closures.potential, Data: s.datum}
-	if err := s.solve(projectionSystem, r, laplacian, conditions, s.projectionTolerance(r), s.phi, s.rhs); err != nil {
+	if err := s.solve(projectionSystem, r, laplacian, conditions, s.projectionTolerance(r, share), s.phi, s.rhs); err != nil {
 		return err
 	}
 	r.SubtractGradient(u, w, s.phi, s.rhs)
 	return nil
+}
+
+// projectStage sets u to the projection of the stage. The step starts from a solenoidal field,
+// so the guess is that φ grows in proportion to time.
+func (s *Solver) projectStage(at moment) error {
+	if at.stage == 1 {
+		at.Clear(s.phi)
+	} else {
+		at.Scale(s.phi, stageFraction[at.stage]/stageFraction[at.stage-1])
+	}
+	return s.project(at.Range, s.u, s.stage, stageProjectionShare)
 }
 
 // divergence sets the right-hand side to D v, and the face data to n·v. The ghosts are extrapolated:
@@ -55,7 +66,7 @@ func subtractFrom(x, y []float64) {
 func (s *Solver) projectState(r fv.Range, t float64) error {
 	s.boundaryAt(r, t)
 	r.Clear(s.phi)
-	return s.project(r, s.w, s.w)
+	return s.project(r, s.w, s.w, stateProjectionShare)
 }
 
 // synchronize makes the velocity solenoidal across the interfaces of r, and updates covered cells.

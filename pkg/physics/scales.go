@@ -125,16 +125,17 @@ func fifthDifference(dst, x field.Field, p *field.Patch, d int) boxlayout.Box {
 
 // Each solve may leave this share of the mean truncation error of the term that it stands for, in its worst cell.
 const (
-	projectionShare = 1
-	pressureShare   = 3
-	diffusionShare  = 0.003
+	stageProjectionShare = 1
+	stateProjectionShare = 0.3 // what this one leaves is part of the answer
+	pressureShare        = 3   // what this one leaves is a gradient, which the projection removes
+	diffusionShare       = 0.003
 )
 
 // noise is the relative size below which a sum of terms cannot be told from zero.
 const noise = 1e-14
 
-func (s *Solver) projectionTolerance(r fv.Range) float64 {
-	return max(s.cfg.Numerics.Tolerance*projectionShare*s.scales.truncation[0], noise*s.scales.speed/r.Levels[r.Hi].H)
+func (s *Solver) projectionTolerance(r fv.Range, share float64) float64 {
+	return max(s.cfg.Numerics.Tolerance*share*s.scales.truncation[0], noise*s.scales.speed/r.Levels[r.Hi].H)
 }
 
 // An error in q changes the divergence over a step of length k.

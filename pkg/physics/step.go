@@ -10,7 +10,6 @@ import (
 func (s *Solver) step(r fv.Range, v interval) error {
 	defer s.comm.Enter(s.comm.Enter(comm.Operators))
 	s.sampleWallsAtStages(r, v)
-	r.Clear(s.phi)
 	w, u, implicit := s.w, s.w, s.stiff(r, v.length())
 	for i := range stages {
 		at := moment{r, v, i, &s.boundaries[i], implicit}
@@ -23,7 +22,7 @@ func (s *Solver) step(r fv.Range, v interval) error {
 		}
 		s.findBoundaryAcceleration(at, w)
 		if i > 0 {
-			if err := s.project(r, u, w); err != nil {
+			if err := s.projectStage(at); err != nil {
 				return err
 			}
 		}
@@ -39,7 +38,7 @@ func (s *Solver) step(r fv.Range, v interval) error {
 	if r.Lo > 0 {
 		s.boundaryAt(r, v.to) // the last stage's interface is not that of the solution
 	}
-	return s.project(r, s.w, s.w)
+	return s.project(r, s.w, s.w, stateProjectionShare)
 }
 
 // A moment is one stage of one step on a range of levels.
