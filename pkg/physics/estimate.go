@@ -41,7 +41,7 @@ func (r Region) share(d Domain) float64 {
 func (c Config) bytesPerCell(l int) float64 {
 	dim := c.Domain.Dim
 	unknowns := dim + len(c.Scalars)
-	fields := 10*unknowns + dim + 8
+	fields := 14*unknowns + dim + 8
 	if l < c.AMR.MaxLevel && !c.Time.Synchronized {
 		fields += 4 * (unknowns + dim)
 	}

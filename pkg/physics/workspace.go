@@ -56,9 +56,12 @@ func (s *Solver) setMesh(levels []*fv.Level) {
 	fit(&s.u, s.dim)
 	for i := range stages {
 		fit(&s.explicit[i], n)
-		fit(&s.diffused[i], n)
 		s.boundaries[i] = s.newBoundary()
 	}
+	for i := range last {
+		fit(&s.diffused[i], n)
+	}
+	s.diffused[last] = s.diffused[0] // the sum for the last stage is the last use of the first
 	s.q, s.phi, s.rhs = m.Reuse(s.q), m.Reuse(s.phi), m.Reuse(s.rhs)
 	s.normal, s.acceleration, s.face, s.datum = m.NewFaces(), m.NewFaces(), m.NewFaces(), m.NewFaces()
 
