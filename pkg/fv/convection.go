@@ -31,10 +31,7 @@ func (r Range) Convect(dst []Data, t *Transport) {
 			r.Interpolate(l, x[l], x)
 			r.closeUpwind(l, x[l], &t.Conditions[c])
 		}
-		sweep := fluxSweep{Range: r, l: l, level: level, Transport: t, strips: level.Strips}
-		if l < r.Hi {
-			sweep.shore = r.links[l+1].shore
-		}
+		sweep := fluxSweep{Range: r, l: l, level: level, Transport: t, strips: level.Strips, shore: r.Shore(l)}
 		for i := range level.Patches {
 			sweep.patch(dst, i)
 		}

@@ -113,6 +113,14 @@ func (r Range) Valid(l, i int) []boxlayout.Box {
 // exposed reports that no finer level of the range covers boundary face f of level l.
 func (r Range) exposed(l, f int) bool { return l == r.Hi || !r.links[l+1].coveredFace[f] }
 
+// Shore returns the valid cells of level l that face a finer level of the range.
+func (r Range) Shore(l int) []Strip {
+	if l == r.Hi {
+		return nil
+	}
+	return r.links[l+1].shore
+}
+
 // Bounds reports that s, a strip of level l, is part of the boundary of the whole range.
 func (r Range) Bounds(l int, s *Strip) bool { return l == r.Lo || s.Side != Interface }
 

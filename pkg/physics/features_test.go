@@ -159,6 +159,9 @@ func TestAClosedBoxKeepsItsScalar(t *testing.T) {
 		got := drift(t, stirredDye(32, amr, true))
 		t.Logf("%s: %.1e", name, got)
 		expectNear(t, "the drift on "+name, got, 0, 1e-14)
+		filtered := stirredDye(32, amr, true)
+		filtered.Numerics.Dissipation, filtered.AMR.MaxBox = 1, 16
+		expectNear(t, "the drift with the filter on "+name, drift(t, filtered), 0, 1e-14)
 	}
 }
 

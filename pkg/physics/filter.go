@@ -7,8 +7,8 @@ import (
 var mirrored = fv.Conditions{Closures: fv.Closures{fv.Even, fv.Even, fv.Even, fv.Even, fv.Even, fv.Even, fv.Even}}
 
 // filter damps the shortest waves of the state after a step of length k: w −= ε δ⁴ M δ⁴ w / 256 along each
-// direction, where M is 0 within two cells of the level's boundary and 1 elsewhere. The operator is symmetric,
-// so it keeps a level's total and can only remove energy. Away from boundaries its error is of seventh order.
+// direction, where M is 0 within two cells of a boundary or interface and 1 elsewhere. The operator is symmetric,
+// so it keeps the total and can only remove energy. Away from boundaries its error is of seventh order.
 func (s *Solver) filter(r fv.Range, k float64) {
 	if s.cfg.Numerics.Dissipation == 0 {
 		return
@@ -20,17 +20,24 @@ func (s *Solver) filter(r fv.Range, k float64) {
 			for d := range s.dim {
 				alone.Close(l, w[l], &mirrored)
 				level.FourthDifference(rough, nil, w[l], d, 1)
-				for i := range level.Strips {
-					if strip := &level.Strips[i]; strip.Direction == d {
-						for _, at := range strip.At {
-							rough[at], rough[at+strip.Inward] = 0, 0
-						}
-					}
-				}
+				clearBeside(rough, level.Strips, d)
+				clearBeside(rough, r.Shore(l), d)
 				alone.Close(l, rough, &mirrored)
+				clearBeside(rough, r.Shore(l), d) // covered cells in other patches have come back with the ghosts
 				level.FourthDifference(w[l], w[l], rough, d, -strength/256)
 			}
 		}
 		r.AverageDown(w)
+	}
+}
+
+// clearBeside zeroes x for two cells on each side of the faces normal to d.
+func clearBeside(x []float64, strips []fv.Strip, d int) {
+	for i := range strips {
+		if strip, in := &strips[i], strips[i].Inward; strip.Direction == d {
+			for _, at := range strip.At {
+				x[at-2*in], x[at-in], x[at], x[at+in] = 0, 0, 0, 0
+			}
+		}
 	}
 }
