@@ -16,7 +16,7 @@ func (s *Solver) initialize() error {
 	s.noteGrownRegions(static)
 	levels := s.levelsFor(static)
 	for pass := 0; ; pass++ {
-		if len(levels)+len(s.mesh.Levels) > 2 {
+		if !slices.Equal(levels, s.mesh.Levels) {
 			s.setMesh(levels)
 		}
 		if err := s.sampleInitialFlow(); err != nil {
@@ -63,8 +63,7 @@ func (s *Solver) sampleInitialFlow() error {
 	for range s.cfg.Initial.Projections {
 		s.forgetDerived()
 		s.measure()
-		s.scales.truncation[0] *= 1e-3 // a field that is far from solenoidal says little about its projection
-		if err := s.projectState(all, s.time); err != nil {
+		if err := s.projectState(all, s.time, initialProjectionShare); err != nil {
 			return err
 		}
 	}

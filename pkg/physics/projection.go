@@ -63,15 +63,15 @@ func subtractFrom(x, y []float64) {
 }
 
 // projectState projects the state on levels that have all reached time t.
-func (s *Solver) projectState(r fv.Range, t float64) error {
+func (s *Solver) projectState(r fv.Range, t, share float64) error {
 	s.boundaryAt(r, t)
 	r.Clear(s.phi)
-	return s.project(r, s.w, s.w, stateProjectionShare)
+	return s.project(r, s.w, s.w, share)
 }
 
 // synchronize makes the velocity solenoidal across the interfaces of r, and updates covered cells.
 func (s *Solver) synchronize(r fv.Range, t float64) error {
-	if err := s.projectState(r, t); err != nil {
+	if err := s.projectState(r, t, stateProjectionShare); err != nil {
 		return err
 	}
 	for c, w := range s.w {

@@ -125,10 +125,11 @@ func fifthDifference(dst, x field.Field, p *field.Patch, d int) boxlayout.Box {
 
 // Each solve may leave this share of the mean truncation error of the term that it stands for, in its worst cell.
 const (
-	stageProjectionShare = 1
-	stateProjectionShare = 0.3 // what this one leaves is part of the answer
-	pressureShare        = 3   // what this one leaves is a gradient, which the projection removes
-	diffusionShare       = 0.003
+	initialProjectionShare = 3e-4 // a field that is far from solenoidal says little about its projection
+	stageProjectionShare   = 1
+	stateProjectionShare   = 0.3 // what this one leaves is part of the answer
+	pressureShare          = 3   // what this one leaves is a gradient, which the projection removes
+	diffusionShare         = 0.003
 )
 
 // noise is the relative size below which a sum of terms cannot be told from zero.
