@@ -38,6 +38,7 @@ type Config struct {
 	Statistics *Statistics // nil for none
 	// BulkVelocity, where it is not nil, is the mean velocity along a periodic direction. A uniform force holds it.
 	BulkVelocity [3]*float64
+	Bodies       []Body
 }
 
 // Statistics asks for the means and covariances in time of the velocity, the pressure and the scalars.
