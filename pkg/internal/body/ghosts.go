@@ -1,0 +1,177 @@
+package body
+
+import (
+	"github.com/amrns/amrns/pkg/field"
+	"github.com/amrns/amrns/pkg/fv"
+)
+
+// Kind is a rule for the ghost cells of a crossing.
+type Kind uint8
+
+// The first two have the value for their datum, and differ only without a polynomial.
+const (
+	Pinned   Kind = iota // then the crossing itself has that value, so that nothing leaks
+	Diffused             // then the surface has it, on a straight line
+	Neumann
+	Free // without a datum
+)
+
+var fitOf = [...]fit{Pinned: valueFit, Diffused: valueFit, Neumann: slopeFit, Free: freeFit}
+
+// Conditions are those of one field, on the domain's sides and on the bodies.
+type Conditions struct {
+	fv.Conditions
+	Kind    Kind
+	Fluxes  []bool // by body, or nil: the kind is Neumann instead
+	Blend   *Blend
+	Surface *Data // nil for zero
+}
+
+func (c *Conditions) kind(body int) Kind {
+	if c.Fluxes != nil && c.Fluxes[body] {
+		return Neumann
+	}
+	return c.Kind
+}
+
+func (c *Conditions) homogeneous() *Conditions {
+	h := *c
+	h.Data, h.Surface = nil, nil
+	return &h
+}
+
+func (l *level) gather(x field.Field) { l.band.plan.Copy(l.values, x) }
+
+func (l *level) ghosts() []float64 { return l.values[len(l.band.wants):] }
+
+// close gathers x, a field of level n, and finds the ghosts of the crossings along d, or of all for [fv.NoDirection].
+// The ghosts of x beyond the domain's sides must have been filled, and mended.
+func (l *level) close(n int, x field.Field, c *Conditions, d int) {
+	l.gather(x)
+	values, ghosts, shares := l.values, l.ghosts(), c.Blend.shares[n]
+	for i := range l.rims {
+		r := &l.rims[i]
+		kind, share := c.kind(r.body), shares[r.point]
+		for k, side := range r.sides {
+			if d != fv.NoDirection && d != side/2 {
+				continue
+			}
+			var near, far float64
+			if share > 0 {
+				weights := r.ghosts[fitOf[kind]]
+				weights = weights[k*len(weights)/len(r.sides):]
+				near, far = weighPairs(weights, r.cells, values)
+				if c.Surface != nil && kind != Free {
+					a, b := weighPairs(weights[2*len(r.cells):], r.data, c.Surface.points[n])
+					near, far = near+a, far+b
+				}
+			}
+			if share < 1 {
+				a, b := l.fallback(n, r, r.first+k, c)
+				near, far = share*near+(1-share)*a, share*far+(1-share)*b
+			}
+			ghosts[2*(r.first+k)], ghosts[2*(r.first+k)+1] = near, far
+		}
+	}
+}
+
+func weighPairs(weights []float64, at []int32, values []float64) (a, b float64) {
+	weights = weights[:2*len(at)]
+	var c, d float64
+	i := 0
+	for ; i+1 < len(at); i += 2 {
+		v, u, w := values[at[i]], values[at[i+1]], (*[4]float64)(weights[2*i:])
+		a, b, c, d = a+float64(w[0]*v), b+float64(w[1]*v), c+float64(w[2]*u), d+float64(w[3]*u)
+	}
+	if i < len(at) {
+		a, b = a+float64(weights[2*i]*values[at[i]]), b+float64(weights[2*i+1]*values[at[i]])
+	}
+	return a + c, b + d
+}
+
+func weigh(weights []float64, at []int32, values []float64) (sum float64) {
+	for i, j := range at {
+		sum += float64(weights[i] * values[j])
+	}
+	return sum
+}
+
+// fallback returns the ghosts of crossing k without a polynomial. With mirror images the divergence is the adjoint of the gradient.
+func (l *level) fallback(n int, r *rimUse, k int, c *Conditions) (near, far float64) {
+	at := &l.crossings[k]
+	x0, x1 := l.values[at.x0], l.values[at.x1]
+	if at.opposite >= 0 {
+		x1 = l.nearGhost(n, r, at.opposite, c, x0, x0)
+	}
+	switch near = l.nearGhost(n, r, k, c, x0, x1); c.kind(r.body) {
+	case Diffused:
+		return near, 2*near - x0
+	case Neumann:
+		return near, x1 + 3*(near-x0)
+	default:
+		return near, near + x0 - x1
+	}
+}
+
+// nearGhost is the first of them. It reads x₁ only if that is a fluid cell.
+func (l *level) nearGhost(n int, r *rimUse, k int, c *Conditions, x0, x1 float64) float64 {
+	at, datum := &l.crossings[k], 0.0
+	if c.Surface != nil {
+		datum = c.Surface.points[n][r.point]
+	}
+	switch d := at.side / 2; c.kind(r.body) {
+	case Pinned:
+		return 2*datum - x0
+	case Diffused:
+		return x0 + at.nearness*(datum-x0)
+	case Neumann:
+		if c.Surface != nil && c.Surface.slopes != nil {
+			return x0 + l.Width[d]*c.Surface.slopes[n][k]
+		}
+		return x0 + l.Width[d]*signOf(at.side)*r.unit[d]*datum
+	default:
+		return 2*extrapolate(x0, x1, at.wide) - x0
+	}
+}
+
+// extrapolate returns the value on the outer face of x₀.
+func extrapolate(x0, x1 float64, wide bool) float64 {
+	if wide {
+		return 1.5*x0 - 0.5*x1
+	}
+	return x0
+}
+
+// correct adds to dst what a stencil along the crossings gains from their ghosts. weights gives those of the cells one and
+// two steps towards each side.
+func (l *level) correct(dst field.Field, weights *[6][2]float64) {
+	values, ghosts := l.values, l.ghosts()
+	for k := range l.crossings {
+		c := &l.crossings[k]
+		w := &weights[c.side]
+		if w[0] == 0 {
+			continue
+		}
+		near := ghosts[2*k] - values[c.y1]
+		if c.out0 >= 0 {
+			dst[c.out0] += float64(w[0]*near) + float64(w[1]*(ghosts[2*k+1]-values[c.y2]))
+		}
+		if c.out1 >= 0 {
+			dst[c.out1] += float64(w[1] * near)
+		}
+	}
+}
+
+// line returns x₁, x₀ and the two ghosts of crossing k.
+func (l *level) line(k int) (x1, x0, near, far float64) {
+	c, ghosts := &l.crossings[k], l.ghosts()
+	if x1 = l.values[c.x1]; c.opposite >= 0 {
+		x1 = ghosts[2*c.opposite]
+	}
+	return x1, l.values[c.x0], ghosts[2*k], ghosts[2*k+1]
+}
+
+func faceValue(a, b, c, d float64) float64 { return (7*(b+c) - (a + d)) / 12 }
+
+// faceSlope returns the cell width times the derivative, from a towards d.
+func faceSlope(a, b, c, d float64) float64 { return (15*(c-b) - (d - a)) / 12 }

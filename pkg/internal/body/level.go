@@ -1,0 +1,260 @@
+package body
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/amrns/amrns/pkg/boxlayout"
+	"github.com/amrns/amrns/pkg/field"
+	"github.com/amrns/amrns/pkg/fv"
+	"github.com/amrns/amrns/pkg/internal/gather"
+)
+
+// A level holds what this rank needs to correct the operators on its patches.
+type level struct {
+	*fv.Level
+	geometry *Geometry
+	finer    *boxlayout.Layout // if not nil, the rim that it covers is left out
+	ratio    int
+	regions
+
+	// The band is the cells, of any rank, that the corrections read. Its values are followed by the ghosts of the crossings.
+	band   *cellList
+	values []float64
+	// The anchors whose data are needed. This rank's own come first, and are the first rims too.
+	points  *cellList
+	anchors []*anchor
+	own     int
+
+	rims      []rimUse
+	rimNumber map[boxlayout.Index]int
+	crossings []crossing
+	blocked   []blockedFace
+	dry       []int // the faces on the domain's sides whose cells are solid
+	faces     faceTable
+}
+
+// A rimUse is a rim with the places of its stencil.
+type rimUse struct {
+	*rim
+	point       int32
+	cells, data []int32 // in the band, and among the points
+	first       int     // of its crossings
+}
+
+// A crossing has the cells x₁, x₀ on its fluid side, and y₁, y₂ on the other, for which its ghosts stand in.
+type crossing struct {
+	side           int
+	x1, x0, y1, y2 int32 // in the band
+	wide           bool  // x₁ is a fluid cell
+	opposite       int   // if x₁ is solid, the crossing towards it; else −1
+	nearness       float64
+	out0, out1     int // where x₀ and x₁ lie in a field, or −1 if they are not this rank's fluid
+}
+
+// A cellList numbers cells of a level, and gathers a value for each.
+type cellList struct {
+	*locator
+	numbers map[boxlayout.Index]int32
+	wants   []gather.Want
+	plan    *gather.Plan
+}
+
+func newCellList(grid *field.Grid) *cellList {
+	return &cellList{locator: &locator{Grid: grid}, numbers: map[boxlayout.Index]int32{}}
+}
+
+// number takes a cell in the domain, or a ghost cell beyond a wall. One that the level lacks keeps a value of zero.
+func (c *cellList) number(cell boxlayout.Index) int32 {
+	n, ok := c.numbers[cell]
+	if !ok {
+		want := gather.Want{Rank: -1}
+		if id, found := c.box(cell); found {
+			want = gather.Want{Rank: c.Owner[id], Key: c.key(id, cell)}
+		}
+		n = int32(len(c.wants))
+		c.numbers[cell], c.wants = n, append(c.wants, want)
+	}
+	return n
+}
+
+// A locator finds cells in a grid.
+type locator struct {
+	*field.Grid
+	last int
+}
+
+// box returns the one that holds a cell, or has it as a ghost beyond a wall.
+func (l *locator) box(cell boxlayout.Index) (id int, found bool) {
+	for d, n := range l.Cells {
+		cell[d] = min(max(cell[d], 0), n-1)
+	}
+	if !l.Boxes[l.last].Contains(cell) {
+		overlaps := l.Overlaps(boxlayout.Cell(cell))
+		if len(overlaps) == 0 {
+			return 0, false
+		}
+		l.last = overlaps[0].ID
+	}
+	return l.last, true
+}
+
+// position returns where a cell lies in a field, or −1 if this rank does not own it.
+func (l *locator) position(cell boxlayout.Index) int {
+	if id, found := l.box(cell); found && l.Owner[id] == l.Comm.Rank() {
+		return l.Patch(id).At(cell)
+	}
+	return -1
+}
+
+const keyBits = 13 // for each coordinate within a box
+
+func (l *locator) key(id int, cell boxlayout.Index) int64 {
+	key := int64(id)
+	for d, lo := range l.Boxes[id].Lo {
+		key = key<<keyBits | int64(cell[d]-lo+field.Ghosts)
+	}
+	return key
+}
+
+func (l *locator) decode(key int64) (id int, cell boxlayout.Index) {
+	id = int(key >> (3 * keyBits))
+	for d, lo := range l.Boxes[id].Lo {
+		cell[d] = lo + int(key>>((2-d)*keyBits)&(1<<keyBits-1)) - field.Ghosts
+	}
+	return id, cell
+}
+
+func (l *locator) positionOfKey(key int64) int {
+	id, cell := l.decode(key)
+	return l.Patch(id).At(cell)
+}
+
+func compareCells(a, b boxlayout.Index) int {
+	return cmp.Or(cmp.Compare(a[2], b[2]), cmp.Compare(a[1], b[1]), cmp.Compare(a[0], b[0]))
+}
+
+// newLevel is collective.
+func newLevel(of *fv.Level, g *Geometry, finer *boxlayout.Layout, ratio int) *level {
+	l := &level{Level: of, geometry: g, finer: finer, ratio: ratio, band: newCellList(of.Grid), points: newCellList(of.Grid), rimNumber: map[boxlayout.Index]int{}}
+	l.findRegions()
+	around := l.rimAround(upwindDepth + 2)
+	for _, cell := range around {
+		if l.band.position(cell) >= 0 {
+			l.point(cell)
+		}
+	}
+	l.own = len(l.anchors)
+	for _, cell := range around {
+		if l.band.position(cell) >= 0 {
+			l.rim(cell)
+		}
+	}
+	for _, cell := range around { // whose x₁ this rank owns
+		for _, side := range g.anchor(cell).sides {
+			if inward, inside := g.wrap(beyond(cell, side, -1)); inside && l.band.position(inward) >= 0 {
+				l.rim(cell)
+			}
+		}
+	}
+	l.findBlockedFaces()
+	l.planFaces(around)
+	l.band.plan = gather.New(l.Comm, l.band.wants, l.band.positionOfKey)
+	l.points.plan = gather.New(l.Comm, l.points.wants[l.own:], func(key int64) int {
+		_, cell := l.points.decode(key)
+		return int(l.points.numbers[cell])
+	})
+	l.values = make([]float64, len(l.band.wants)+2*len(l.crossings))
+	l.faces.placeGhosts(len(l.band.wants))
+	return l
+}
+
+// rimAround returns the cells of the rim within some cells of this rank's patches, in order.
+func (l *level) rimAround(reach int) (cells []boxlayout.Index) {
+	g := l.geometry
+	for _, p := range l.Patches {
+		for _, part := range (boxlayout.Blocks{Domain: g.Domain, Width: 1}).Covering(p.Box.Grow(l.Dim, reach)) {
+			for index := range part.Coarsen(l.Dim, tileWidth).All {
+				if g.allFluid(g.cellsOf(index).Grow(l.Dim, 1)) {
+					continue
+				}
+				for cell := range g.cellsOf(index).Intersect(part).All {
+					if g.kind(cell) == fluidCell && g.onRim(cell) && l.holds(cell) {
+						cells = append(cells, cell)
+					}
+				}
+			}
+		}
+	}
+	slices.SortFunc(cells, compareCells)
+	return slices.Compact(cells)
+}
+
+func (g *Geometry) onRim(cell boxlayout.Index) bool {
+	for side := range 2 * g.Dim {
+		if g.kind(beyond(cell, side, 1)) == solidCell {
+			return true
+		}
+	}
+	return false
+}
+
+// holds reports that the level has a cell, and is not to leave it to a finer one.
+func (l *level) holds(cell boxlayout.Index) bool {
+	_, found := l.band.box(cell)
+	return found && (l.finer == nil || len(l.finer.Overlaps(boxlayout.Cell(cell).Refine(l.Dim, l.ratio))) == 0)
+}
+
+func (l *level) inBand(cell boxlayout.Index) int32 {
+	cell, _ = l.geometry.wrap(cell)
+	return l.band.number(cell)
+}
+
+// point returns the number of the anchor of a cell of the rim.
+func (l *level) point(cell boxlayout.Index) int32 {
+	cell, _ = l.geometry.wrap(cell)
+	n := l.points.number(cell)
+	if int(n) == len(l.anchors) {
+		if l.anchors = append(l.anchors, l.geometry.anchor(cell)); !l.holds(cell) {
+			l.points.wants[n].Rank = -1
+		}
+	}
+	return n
+}
+
+// rim returns the use of a cell of the rim, which lasts until the next call.
+func (l *level) rim(cell boxlayout.Index) *rimUse {
+	g := l.geometry
+	cell, _ = g.wrap(cell)
+	if n, ok := l.rimNumber[cell]; ok {
+		return &l.rims[n]
+	}
+	r := rimUse{rim: g.rim(cell), point: l.point(cell), first: len(l.crossings)}
+	for _, o := range r.rim.cells {
+		r.cells = append(r.cells, l.inBand(cell.Add(o.index())))
+	}
+	for _, o := range r.rim.data {
+		r.data = append(r.data, l.point(cell.Add(o.index())))
+	}
+	for _, side := range r.sides {
+		inward, _ := g.wrap(beyond(cell, side, -1))
+		c := crossing{
+			side: side, x1: l.inBand(inward), x0: l.inBand(cell), y1: l.inBand(beyond(cell, side, 1)), y2: l.inBand(beyond(cell, side, 2)),
+			wide: g.kind(inward) == fluidCell, opposite: r.crossing(side ^ 1), nearness: r.nearness(side), out0: l.band.position(cell), out1: -1,
+		}
+		if c.wide {
+			c.out1 = l.band.position(inward)
+		}
+		l.crossings = append(l.crossings, c)
+	}
+	l.rimNumber[cell], l.rims = len(l.rims), append(l.rims, r)
+	return &l.rims[len(l.rims)-1]
+}
+
+// crossing returns the number of the one on a side, or −1.
+func (r *rimUse) crossing(side int) int {
+	if k := slices.Index(r.sides, side); k >= 0 {
+		return r.first + k
+	}
+	return -1
+}

@@ -1,0 +1,112 @@
+package body
+
+import (
+	"math"
+
+	"github.com/amrns/amrns/internal/kernel"
+	"github.com/amrns/amrns/pkg/fv"
+	"github.com/amrns/amrns/pkg/internal/graphmg"
+)
+
+// top returns the largest eigenvalue of the operator on level l in open fluid.
+func (s *solution) top(l int) float64 {
+	level, top := s.Range.Levels[l], s.Alpha
+	for _, h := range level.Width[:level.Dim] {
+		top -= s.Beta * 16 / 3 / h / h
+	}
+	return top
+}
+
+// maxCondition is the condition number up to which sweeps alone are cheaper than coarser graphs.
+const maxCondition = 20
+
+func (s *solution) wellConditioned() bool { return math.Abs(s.top(s.Hi)) <= maxCondition*math.Abs(s.Alpha) }
+
+var FineSweeps = 4
+var FineCutoff = 0.175
+var Headroom = 1.03
+
+// precondition sets z to about A⁻¹ b. If sweeps alone serve, they aim at the given gain.
+func (s *solution) precondition(z, b fv.Data, gain float64) {
+	if s.system == nil {
+		const mostSweeps = 12
+		bottom := s.Alpha / s.top(s.Hi)
+		sweeps := math.Ceil(math.Acosh(max(1.5*gain, 1)) / math.Acosh((Headroom+bottom)/(Headroom-bottom)))
+		s.smooth(z, b, graphmg.ChebyshevWeights(bottom, Headroom, int(max(1, min(sweeps, mostSweeps)))), true)
+		s.Mask(s.Range, z)
+		return
+	}
+	weights := s.smoothingWeights()
+	s.smooth(z, b, weights, true)
+	s.AverageDown(z)
+	s.Mesh.Fill(s.Range, z, s.homogeneous)
+	s.Mesh.Apply(s.Range, s.spare, z, fv.Helmholtz{Alpha: -s.Alpha, Beta: -s.Beta}, 1, b, s.homogeneous)
+	s.system.Correct(&s.coarse, z, s.spare)
+	s.smooth(z, b, weights, false)
+	s.Mask(s.Range, z)
+}
+
+// smoothingWeights damp the waves that the next graph cannot hold. Those along a short side of the cells have a share of the top eigenvalue.
+func (s *solution) smoothingWeights() []float64 {
+	level, all, weakest := s.Range.Levels[s.Hi], 0.0, 1.0
+	for _, h := range level.Width[:level.Dim] {
+		fineness := level.H * level.H / h / h
+		if all += fineness; fineness > 0.5 {
+			weakest = min(weakest, fineness)
+		}
+	}
+	return graphmg.ChebyshevWeights(2*FineCutoff*weakest/all, Headroom, FineSweeps)
+}
+
+// smooth makes Jacobi sweeps on all levels at once, with weights that count from each level's top eigenvalue.
+// It exchanges the arrays of z with spare ones.
+func (s *solution) smooth(z, b fv.Data, weights []float64, fromZero bool) {
+	for i, weight := range weights {
+		if i == 0 && fromZero {
+			for l := s.Lo; l <= s.Hi; l++ {
+				s.Range.Levels[l].Combine(z[l], kernel.Term{X: b[l], W: weight / s.top(l)})
+				s.dampAtSides(l, z[l], nil)
+			}
+			continue
+		}
+		s.AverageDown(z)
+		s.Mesh.Fill(s.Range, z, s.homogeneous)
+		for l := s.Lo; l <= s.Hi; l++ {
+			level, scale := s.level(l), weight/s.top(l)
+			star := fv.Helmholtz{Alpha: -scale * s.Alpha, Beta: -scale * s.Beta}.OblongStar(level.Dim, 2, level.Width)
+			star.B, star.Update, star.SkipMax = scale, true, true
+			for _, p := range level.Pass {
+				kernel.Apply(s.spare[l], z[l], b[l], &p.Cells, &star)
+			}
+			level.close(l, z[l], s.homogeneous, fv.NoDirection)
+			level.correctLaplacian(s.spare[l], -scale*s.Beta)
+			if l < s.Hi {
+				s.Range.Reflux(l+1, s.spare[l], z, -scale*s.Beta)
+			}
+			s.dampAtSides(l, s.spare[l], z[l])
+		}
+		for l := s.Lo; l <= s.Hi; l++ {
+			z[l], s.spare[l] = s.spare[l], z[l]
+		}
+	}
+}
+
+// dampAtSides shortens the change from old, or from zero, beside a side with a fixed value: the diagonal is larger there.
+func (s *solution) dampAtSides(l int, x, old []float64) {
+	level := s.Range.Levels[l]
+	for i := range level.Strips {
+		strip := &level.Strips[i]
+		if !s.Bounds(l, strip) || s.homogeneous.Closures[strip.Side] != fv.Dirichlet {
+			continue
+		}
+		h, top := level.Width[strip.Direction], s.top(l)
+		factor := top / (top - s.Beta*fv.Dirichlet.Stiffening()/h/h)
+		for _, at := range strip.At {
+			if old == nil {
+				x[at] *= factor
+			} else {
+				x[at] = old[at] + factor*(x[at]-old[at])
+			}
+		}
+	}
+}
