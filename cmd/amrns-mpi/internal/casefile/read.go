@@ -21,7 +21,7 @@ type reader struct {
 	scope   *formula.Scope
 	origins origins
 	files   Files
-	data    [][]byte // the contents of its tables
+	data    [][]byte // the contents of its tables and shapes
 
 	sections  []*section        // in the order of the resolved case
 	excused   []string          // keys and tables whose absence another mistake explains
@@ -63,6 +63,7 @@ func (r *reader) read(root *value) {
 	readExact(file.child("exact"))
 	readScalars(file.entries("scalar"))
 	settleMaxLevel(amr)
+	readBodies(file.entries("body"))
 	readStatistics(file.child("statistics"), file.get("statistics") != nil)
 	readProbes(file.entries("probe"))
 	readLines(file.entries("line"))

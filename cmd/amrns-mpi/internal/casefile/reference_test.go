@@ -24,7 +24,7 @@ func TestReferenceNamesEveryKey(t *testing.T) {
 	chapters := strings.Split(page, "\n## ")
 	r := newReader(&report{})
 	r.files = LocalFiles
-	r.read(parseFile([]byte(everything), r.report))
+	r.read(parseFile([]byte(everything+disc[len(minimal):]), r.report))
 	for _, s := range r.sections[1:] {
 		table, _, _ := strings.Cut(s.path, ".")
 		i := slices.IndexFunc(chapters, func(chapter string) bool {

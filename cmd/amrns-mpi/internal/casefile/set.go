@@ -19,11 +19,11 @@ func rivalsIn(table string) [][2]string {
 	if fold(table) == "tables" { // its keys are the user's
 		return nil
 	}
-	return [][2]string{{"step", "courant"}, {"velocity", "pressure"}, {"value", "gradient"}}
+	return [][2]string{{"step", "courant"}, {"velocity", "pressure"}, {"value", "gradient"}, {"shape", "file"}}
 }
 
 // repeatable are the keys of the [[tables]].
-var repeatable = []string{"region", "scalar", "probe", "line"}
+var repeatable = []string{"region", "scalar", "body", "probe", "line"}
 
 // applySet edits the tree as one --set key=value asks.
 func applySet(root *value, flag string, report *report) {

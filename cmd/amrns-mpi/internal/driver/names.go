@@ -11,6 +11,7 @@ import (
 
 	"github.com/amrns/amrns/cmd/amrns-mpi/internal/casefile"
 	"github.com/amrns/amrns/internal/store"
+	"github.com/amrns/amrns/pkg/physics"
 )
 
 // The files of an output folder. A name with a stepMark stands for a series, one file for each of some steps.
@@ -38,6 +39,7 @@ const (
 
 func probeFile(p casefile.Probe) string            { return "probe_" + p.Name + ".csv" }
 func lineSeries(l casefile.Line) string            { return "line_" + l.Name + stepMark + ".csv" }
+func surfaceSeries(b physics.Body) string          { return "surface_" + b.Name + stepMark + ".csv" }
 func pictureSeries(f casefile.PictureField) string { return f.Name + stepMark + ".png" }
 
 // animationOf returns the name of the animation of picture field i.
@@ -76,6 +78,9 @@ func outputNames(cs *casefile.Case, residuals bool) []string {
 	}
 	for _, l := range cs.Lines {
 		names = append(names, lineSeries(l))
+	}
+	for _, b := range cs.Flow.Bodies {
+		names = append(names, surfaceSeries(b))
 	}
 	return names
 }

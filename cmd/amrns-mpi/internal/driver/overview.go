@@ -31,7 +31,7 @@ type chart struct {
 func chartsOf(cs *casefile.Case) []chart {
 	charts := []chart{{historyChart, (*run).historyPanels}}
 	bounded := func(ends [2]physics.Boundary) bool { return ends[0].Kind != physics.Periodic }
-	if slices.ContainsFunc(cs.Flow.Boundary[:cs.Flow.Domain.Dim], bounded) {
+	if slices.ContainsFunc(cs.Flow.Boundary[:cs.Flow.Domain.Dim], bounded) || len(cs.Flow.Bodies) > 0 {
 		charts = append(charts, chart{forcesChart, (*run).forcePanels})
 	}
 	if len(cs.Probes) > 0 {
@@ -134,8 +134,14 @@ func (r *run) forcePanels() ([][]picture.Panel, error) {
 		return nil, err
 	}
 	var panels panelList
+	var ofBodies []string
+	for _, c := range bodyColumns(&r.Flow) { // in panels of their own, since the sides' forces may be far larger
+		name := c.name(&r.Flow)
+		ofBodies = append(ofBodies, name)
+		panels.add(timeAxis, c.quantity()+" on bodies", picture.Curve{Label: r.Flow.Bodies[c.body].Name, X: history.Column("time"), Y: history.Column(name)})
+	}
 	for _, name := range history.Names {
-		if m := loadColumn.FindStringSubmatch(name); m != nil {
+		if m := loadColumn.FindStringSubmatch(name); m != nil && !slices.Contains(ofBodies, name) {
 			panels.add(timeAxis, m[1], picture.Curve{Label: m[2], X: history.Column("time"), Y: history.Column(name)})
 		}
 	}

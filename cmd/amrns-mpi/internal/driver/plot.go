@@ -72,7 +72,13 @@ func (r *run) plot() error {
 			return err
 		}
 	}
-	return nil
+	return r.writeSurfaces()
+}
+
+func pictureOptions(cs *casefile.Case, f casefile.PictureField) picture.Options {
+	return picture.Options{
+		Title: cs.Name, Field: f.Name, Range: f.Range, SliceAxis: cs.Output.SliceAxis, SliceAt: cs.Output.SliceAt, Bodies: shapeOfBodies(&cs.Flow),
+	}
 }
 
 // drawPictures passes over statistics that have not begun.
@@ -82,8 +88,7 @@ func (r *run) drawPictures(fields *field.Hierarchy) error {
 		if !r.Output.Pictures || slices.Contains(slices.Concat(means, covariances), f.Name) && !slices.Contains(fields.Levels[0].Names, f.Name) {
 			continue
 		}
-		options := picture.Options{Title: r.Name, Field: f.Name, Range: f.Range, SliceAxis: r.Output.SliceAxis, SliceAt: r.Output.SliceAt}
-		if err := picture.Draw(r.comm, r.folder.path(fileOf(pictureSeries(f), fields.Step)), fields, options); err != nil {
+		if err := picture.Draw(r.comm, r.folder.path(fileOf(pictureSeries(f), fields.Step)), fields, pictureOptions(r.Case, f)); err != nil {
 			return err
 		}
 	}

@@ -35,6 +35,10 @@ func (r *run) record(took time.Duration) error {
 	if err != nil {
 		return err
 	}
+	bodies, err := r.bodyLoads()
+	if err != nil {
+		return err
+	}
 	driving, err := r.drivingForces()
 	if err != nil {
 		return err
@@ -51,7 +55,7 @@ func (r *run) record(took time.Duration) error {
 	if r.comm.Rank() != 0 {
 		return nil
 	}
-	r.tables[0].add(s.Steps(), r.historyRow(took, walls, driving))
+	r.tables[0].add(s.Steps(), r.historyRow(took, walls, bodies, driving))
 	for i, values := range samples {
 		r.row.reset()
 		r.row.counts(s.Steps())
@@ -105,6 +109,9 @@ func (r *run) historyColumns(walls []physics.WallLoad) []string {
 			columns = append(columns, "flux_"+s.Name+"_"+side)
 		}
 	}
+	for _, c := range bodyColumns(&r.Flow) {
+		columns = append(columns, c.name(&r.Flow))
+	}
 	for d, bulk := range r.Flow.BulkVelocity {
 		if bulk != nil {
 			columns = append(columns, "driving_force_"+axisNames[d])
@@ -130,7 +137,7 @@ func (r *run) drivingForces() (forces []float64, err error) {
 
 func cellsColumn(level int) string { return fmt.Sprint("cells_", level) }
 
-func (r *run) historyRow(took time.Duration, walls []physics.WallLoad, driving []float64) row {
+func (r *run) historyRow(took time.Duration, walls []physics.WallLoad, bodies, driving []float64) row {
 	s, d, cells := r.solver, r.diagnostics, r.solver.Cells()
 	r.row.reset()
 	r.row.counts(s.Steps())
@@ -141,6 +148,7 @@ func (r *run) historyRow(took time.Duration, walls []physics.WallLoad, driving [
 		r.row.numbers(walls[i].Force[:r.Flow.Domain.Dim]...)
 		r.row.numbers(walls[i].ScalarFlux...)
 	}
+	r.row.numbers(bodies...)
 	r.row.numbers(driving...)
 	var all [physics.MaxLevels]int
 	copy(all[:], cells)

@@ -24,25 +24,33 @@ type figure struct {
 	area image.Rectangle
 }
 
-func compose(v *view, r *raster, opt Options) *image.Paletted {
-	s := chooseScale(v, r, opt)
+func newFigure(v *view, diverging bool) figure {
 	width := max(left+v.size[0]+right, minCanvas)
 	corner := image.Pt(left+(width-left-v.size[0]-right)/2, top)
-	f := figure{
-		canvas: newCanvas(width, top+v.size[1]+bottom, newPalette(s.diverging)),
+	return figure{
+		canvas: newCanvas(width, top+v.size[1]+bottom, newPalette(diverging)),
 		view:   v,
 		area:   image.Rect(0, 0, v.size[0], v.size[1]).Add(corner),
 	}
+}
+
+func compose(v *view, r *raster, opt Options) *image.Paletted {
+	s := chooseScale(v, r, opt)
+	f := newFigure(v, s.diverging)
 	f.paint(r, s)
-	if len(v.Levels) > 1 {
-		f.outlinePatches(r)
-		f.outlineLevels(r)
-		f.legend()
-	}
+	f.outlineMesh(r)
 	f.axes()
 	f.colourBar(r, s)
 	f.heading(r, opt)
 	return f.Paletted
+}
+
+func (f figure) outlineMesh(r *raster) {
+	if len(f.view.Levels) > 1 {
+		f.outlinePatches(r)
+		f.outlineLevels(r)
+		f.legend()
+	}
 }
 
 // set colours a pixel of the domain.
@@ -58,12 +66,22 @@ func (f figure) paint(r *raster, s scale) {
 			positions[i] = max(-farOut, min(s.position(value), 1+farOut))
 		}
 	}
-	f.view.smooth(positions, r.levels)
+	if f.view.bodies == nil {
+		f.view.smooth(positions, r.levels)
+		f.shadePixels(r, positions)
+		return
+	}
+	reached := f.view.smoothFluid(positions, r)
+	f.shadePixels(r, positions)
+	f.paintBodies(r, reached)
+}
+
+func (f figure) shadePixels(r *raster, positions []float64) {
 	width := f.view.size[0]
 	for y := range f.view.size[1] {
 		for x := range width {
 			colour := uint8(invalid)
-			if finite(r.values[y*width+x]) {
+			if !isInvalid(r.values[y*width+x]) {
 				colour = shade(positions[y*width+x])
 			}
 			f.set(x, y, colour)
@@ -165,14 +183,6 @@ func (f figure) heading(r *raster, opt Options) {
 	if len(v.names) > 1 && subject != speedName {
 		subject = "|" + subject + "|"
 	}
-	if v.domain(0).Dim == 3 {
-		lo := v.Origin[v.normal]
-		at := max(lo, min(opt.SliceAt, lo+v.Widths()[v.normal]*float64(v.domain(0).Cells[v.normal])))
-		subject += fmt.Sprintf(" at %c = %s", axisNames[v.normal], number(at, 4))
-	}
-	if opt.Title != "" {
-		subject = opt.Title + ": " + subject
-	}
 	notes := "no finite value"
 	if r.least <= r.greatest {
 		digits := 5
@@ -181,13 +191,26 @@ func (f figure) heading(r *raster, opt Options) {
 		}
 		notes = "min " + number(r.least, digits) + ", max " + number(r.greatest, digits)
 	}
-	if slices.ContainsFunc(r.values, func(x float64) bool { return !finite(x) }) {
+	if slices.ContainsFunc(r.values, isInvalid) {
 		notes += "; magenta: not finite"
+	}
+	f.captions(opt, subject, notes, end-timeWidth-left-16)
+}
+
+// captions writes the two lines above the domain, within a width.
+func (f figure) captions(opt Options, subject, notes string, room int) {
+	v := f.view
+	if v.domain(0).Dim == 3 {
+		lo := v.Origin[v.normal]
+		at := max(lo, min(opt.SliceAt, lo+v.Widths()[v.normal]*float64(v.domain(0).Cells[v.normal])))
+		subject += fmt.Sprintf(" at %c = %s", axisNames[v.normal], number(at, 4))
+	}
+	if opt.Title != "" {
+		subject = opt.Title + ": " + subject
 	}
 	if v.stretched {
 		notes += "; axes not to scale"
 	}
-	room := end - timeWidth - left - 16
 	f.text(f.large, left, 24, alignLeft, shorten(f.large, subject, room))
 	f.text(f.small, left, 50, alignLeft, shorten(f.small, notes, room))
 }

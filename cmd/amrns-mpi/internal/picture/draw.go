@@ -18,14 +18,19 @@ type Options struct {
 	Range     [2]float64 // of the colour bar; unless it increases, one is chosen to suit the field
 	SliceAxis int        // in 3D the picture shows the layer of cells in which this coordinate is SliceAt
 	SliceAt   float64
+	Bodies    Shape // if not nil, they are drawn, and cells in which the field "solid" is 1 are left out
 }
 
 // Draw writes a PNG of one field. It is collective, and gives the same bytes on any number of ranks.
 func Draw(c *comm.Comm, path string, h *field.Hierarchy, opt Options) error {
-	defer c.Enter(c.Enter(comm.IO))
 	if opt.Field == "" {
 		opt.Field = "vorticity"
 	}
+	return render(c, path, h, opt, compose)
+}
+
+func render(c *comm.Comm, path string, h *field.Hierarchy, opt Options, compose func(*view, *raster, Options) *image.Paletted) error {
+	defer c.Enter(c.Enter(comm.IO))
 	v, err := newView(h, opt)
 	if err != nil {
 		return fmt.Errorf("cannot draw %s: %w", path, err)

@@ -76,6 +76,7 @@ func (v *view) plane(l int, p *field.Patch) []float64 {
 			i++
 		}
 	}
+	v.markSolid(l, p, values)
 	return values
 }
 

@@ -32,13 +32,14 @@ type view struct {
 	stretched bool
 	layers    []int    // the plane's index along normal, on each level
 	names     []string // the field, or a vector's components
+	bodies    Shape
 }
 
 func newView(h *field.Hierarchy, opt Options) (*view, error) {
 	if len(h.Levels) == 0 {
 		return nil, errors.New("there is no level")
 	}
-	v := &view{Hierarchy: h, normal: 2}
+	v := &view{Hierarchy: h, normal: 2, bodies: opt.Bodies}
 	if v.domain(0).Dim == 3 {
 		v.normal = opt.SliceAxis
 	}

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/amrns/amrns/cmd/amrns-mpi/internal/driver"
 	"github.com/amrns/amrns/pkg/comm"
 	"github.com/amrns/amrns/pkg/field"
@@ -13,22 +15,33 @@ import (
 
 // Difference returns the norms of a − b for each quantity that both hold. At each place, the finer of the two
 // is averaged onto the valid cells of the other. Pressures lose their means, and a vector's norm is that of
-// its worst component. The result does not depend on the number of ranks.
+// its worst component. Cells that are solid in either, even in part, are left out. The result does not depend on the number of ranks.
 func Difference(c *comm.Comm, a, b *field.Hierarchy) (Errors, error) {
 	if err := sameDomain(a, b); err != nil {
 		return nil, err
 	}
 	o := overlay{names: commonNames(a, b)}
+	o.masked = slices.DeleteFunc([]*field.Hierarchy{a, b}, func(h *field.Hierarchy) bool { return !marksSolid(c, h) })
+	if len(o.masked) == 2 {
+		o.names = slices.DeleteFunc(o.names, func(name string) bool { return name == solidName })
+	}
 	if len(o.names) == 0 {
 		return nil, driver.Refuse("the two outputs have no field in common")
 	}
 	o.differences = make([][]float64, len(o.names))
 	o.add(a, b, 1, 1)
 	o.add(b, a, 2, -1)
-	if volume := o.integral(c, func(int) float64 { return 1 }); math.Abs(volume-1) > 1e-12 {
+	fluid, solid := o.integral(c, func(int) float64 { return 1 }), []comm.Sum{o.solid}
+	if c.Total(solid); math.Abs(fluid+solid[0].Value()-1) > 1e-12 {
 		ga, gb := a.Levels[0].Grid, b.Levels[0].Grid
 		return nil, driver.Refuse("the grids, with %v and %v cells, do not nest: the cells of one must divide those of the other",
 			ga.Cells[:ga.Dim], gb.Cells[:gb.Dim])
+	}
+	if fluid == 0 {
+		return nil, driver.Refuse("no cell is fluid in both outputs")
+	}
+	if solid[0].Value() > 0 {
+		floats.Scale(1/fluid, o.shares)
 	}
 	errs := Errors{}
 	for f, name := range o.names {
@@ -54,7 +67,7 @@ func (o *overlay) norms(c *comm.Comm, difference []float64, removeMean bool) Nor
 	}
 }
 
-// integral returns the mean over the domain of a function of the overlay's cells.
+// integral returns the mean over the fluid of a function of the overlay's cells.
 func (o *overlay) integral(c *comm.Comm, f func(cell int) float64) float64 {
 	sum := make([]comm.Sum, 1)
 	for i, share := range o.shares {

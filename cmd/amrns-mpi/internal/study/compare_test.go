@@ -5,6 +5,9 @@ import (
 	"math"
 	"testing"
 
+	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
+
 	"github.com/amrns/amrns/cmd/amrns-mpi/internal/driver"
 	"github.com/amrns/amrns/internal/mpitest"
 	"github.com/amrns/amrns/internal/store/storetest"
@@ -138,5 +141,44 @@ func TestDifferenceRefusesWhatDoesNotMatch(t *testing.T) {
 		if driver.ExitStatus(err) != driver.ExitBadInput {
 			t.Errorf("%s: got %v, want bad input", name, err)
 		}
+	}
+}
+
+// withSolid adds the mark of solid cells, which are those left of x = edge, and spoils their values.
+func withSolid(h *field.Hierarchy, edge, mark float64) *field.Hierarchy {
+	level := &h.Levels[0]
+	solid := level.Grid.New()
+	eachValidCell(h, 0, func(p *field.Patch, cell boxlayout.Index) {
+		if (float64(cell[0])+0.5)*h.Spacing < edge {
+			solid[p.At(cell)] = mark
+			for _, f := range level.Fields {
+				f[p.At(cell)] = 0
+			}
+		}
+	})
+	level.Names, level.Fields = append(level.Names, solidName), append(level.Fields, solid)
+	return h
+}
+
+func TestDifferenceLeavesOutSolidCells(t *testing.T) {
+	c, coarse, fine := comm.Self(), mesh{dim: 2, cells: 16}, mesh{dim: 2, cells: 32}
+	const edge = 7.0 / 32 // within the last coarse cell of the offset's step
+	want := Errors{"velocity": {1, 1, 1}, "pressure": {}, "dye": {}}
+	for _, pair := range [][2]*field.Hierarchy{
+		{coarse.hierarchy(c, noOffset), withSolid(fine.hierarchy(c, knownOffset), edge, 1)},
+		{withSolid(fine.hierarchy(c, knownOffset), 0.1, 1), withSolid(coarse.hierarchy(c, noOffset), 0.25, 1)},
+	} {
+		got, err := Difference(c, pair[0], pair[1])
+		storetest.Must(t, err)
+		if d := cmp.Diff(want, got, cmpopts.EquateApprox(0, 1e-12)); d != "" {
+			t.Error(d)
+		}
+	}
+	got, err := Difference(c, withSolid(fine.hierarchy(c, noOffset), 0.25, 0.5), withSolid(fine.hierarchy(c, noOffset), 0.25, 0.25))
+	if err != nil || got[solidName].Linf != 0.25 {
+		t.Errorf("a scalar called solid: %v, %v", got, err)
+	}
+	if _, err := Difference(c, coarse.hierarchy(c, noOffset), withSolid(fine.hierarchy(c, noOffset), 1, 1)); err == nil {
+		t.Error("outputs with no fluid in common were compared")
 	}
 }

@@ -1,7 +1,10 @@
 package study
 
 import (
+	"slices"
+
 	"github.com/amrns/amrns/pkg/boxlayout"
+	"github.com/amrns/amrns/pkg/comm"
 	"github.com/amrns/amrns/pkg/field"
 	"github.com/amrns/amrns/pkg/ghostexchange"
 )
@@ -9,16 +12,17 @@ import (
 // An overlay holds the differences between two hierarchies on this rank's share of the cells where they meet.
 type overlay struct {
 	names       []string
-	shares      []float64   // of the domain's volume, by cell
-	differences [][]float64 // by name, then cell
+	shares      []float64          // of the domain's volume, by cell
+	differences [][]float64        // by name, then cell
+	masked      []*field.Hierarchy // those of the two that have solid cells
+	solid       comm.Sum           // the share of the domain that is left out for those
 }
 
 // add compares each valid cell of target that valid cells of source fill, if they are at least minRatio
 // times as fine along some direction. It stores sign × (target − mean of source).
 func (o *overlay) add(target, source *field.Hierarchy, minRatio int, sign float64) {
 	for l := range target.Levels {
-		level := &target.Levels[l]
-		g := level.Grid
+		g := target.Levels[l].Grid
 		means := o.newSums(g)
 		for m := range source.Levels {
 			if r, whole := cellRatio(source.Levels[m].Grid, g); whole && max(r[0], r[1], r[2]) >= minRatio {
@@ -29,14 +33,18 @@ func (o *overlay) add(target, source *field.Hierarchy, minRatio int, sign float6
 				}
 			}
 		}
-		own, share := o.fields(level), 1/(float64(g.Cells[0])*float64(g.Cells[1])*float64(g.Cells[2])) // an int may overflow
+		own, share := o.fields(target, l), 1/(float64(g.Cells[0])*float64(g.Cells[1])*float64(g.Cells[2])) // an int may overflow
 		eachValidCell(target, l, func(p *field.Patch, cell boxlayout.Index) {
 			at := p.At(cell)
 			if filled := means[0][at]; filled < 1-1e-9 {
 				return
 			}
+			if last := len(o.names); o.hasSolid() && (own[last][at] > 0 || means[1+last][at] > 0) {
+				o.solid.Add(share)
+				return
+			}
 			o.shares = append(o.shares, share)
-			for f := range own {
+			for f := range o.names {
 				o.differences[f] = append(o.differences[f], sign*(own[f][at]-means[1+f][at]))
 			}
 		})
@@ -53,7 +61,7 @@ func (o *overlay) coarsen(h *field.Hierarchy, l int, r boxlayout.Index) (*field.
 		boxes[i] = parents(b, r)
 	}
 	wide := field.NewOwnedGrid(fine.Comm, boxlayout.NewLayout(domain, boxes), fine.Owner, 0)
-	sums, values := o.newSums(wide), o.fields(&h.Levels[l])
+	sums, values := o.newSums(wide), o.fields(h, l)
 	weight := 1 / (float64(r[0]) * float64(r[1]) * float64(r[2]))
 	eachValidCell(h, l, func(p *field.Patch, cell boxlayout.Index) {
 		at, parent := p.At(cell), wide.Patch(p.ID).At(parents(boxlayout.Cell(cell), r).Lo)
@@ -73,21 +81,54 @@ func parents(b boxlayout.Box, r boxlayout.Index) boxlayout.Box {
 	return b
 }
 
-// newSums returns zeros: a field for the share of each cell that is filled, then one for each name.
+// newSums returns zeros: a field for the share of each cell that is filled, then one for each of the fields.
 func (o *overlay) newSums(g *field.Grid) []field.Field {
 	sums := []field.Field{g.New()}
 	for range o.names {
 		sums = append(sums, g.New())
 	}
+	if o.hasSolid() {
+		sums = append(sums, g.New())
+	}
 	return sums
 }
 
-func (o *overlay) fields(level *field.Level) []field.Field {
-	fields := make([]field.Field, len(o.names))
+func (o *overlay) hasSolid() bool { return len(o.masked) > 0 }
+
+// fields returns one for each name and then, if either hierarchy has solid cells, one that marks those of h.
+func (o *overlay) fields(h *field.Hierarchy, l int) []field.Field {
+	level, fields := &h.Levels[l], make([]field.Field, len(o.names))
 	for f, name := range o.names {
 		fields[f], _ = level.Field(name)
 	}
+	if slices.Contains(o.masked, h) {
+		solid, _ := level.Field(solidName)
+		return append(fields, solid)
+	}
+	if o.hasSolid() {
+		return append(fields, level.Grid.New())
+	}
 	return fields
+}
+
+// solidName is the field that is 1 in the cells that are not fluid, and 0 in the others.
+const solidName = "solid"
+
+// marksSolid tells that field from a scalar of the same name, by its values. It is collective.
+func marksSolid(c *comm.Comm, h *field.Hierarchy) bool {
+	other := 0.0
+	for l, level := range h.Levels {
+		solid, found := level.Field(solidName)
+		if !found {
+			return false
+		}
+		eachValidCell(h, l, func(p *field.Patch, cell boxlayout.Index) {
+			if value := solid[p.At(cell)]; value != 0 && value != 1 {
+				other = 1
+			}
+		})
+	}
+	return c.MaxOf(other) == 0
 }
 
 // cellRatio returns how many cells of fine span one of coarse along each direction, and whether those are whole numbers.

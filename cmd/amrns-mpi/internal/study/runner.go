@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"time"
 
 	"github.com/amrns/amrns/cmd/amrns-mpi/internal/casefile"
@@ -90,7 +91,11 @@ func withoutOutput(flow *casefile.Case) (*casefile.Case, error) {
 
 // Fingerprint returns a short hash of the resolved case.
 func Fingerprint(flow *casefile.Case) string {
-	sum := sha256.Sum256(flow.Resolved())
+	text := flow.Resolved()
+	if len(flow.Flow.Bodies) > 0 { // their files may change under the same names
+		text = fmt.Append(slices.Clone(text), flow.FlowHash())
+	}
+	sum := sha256.Sum256(text)
 	return fmt.Sprintf("%x", sum[:6])
 }
 
