@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"math"
 	"slices"
 
 	"github.com/amrns/amrns/internal/kernel"
@@ -13,6 +14,7 @@ import (
 // Profiles averages the statistics of a snapshot over some directions, and returns the rows on rank 0. A row is a cell of the
 // remaining directions, on the finest level that spans the others there. It holds the coordinates of its centre, the means, and
 // the covariances about those means. The names are those of physics.Config.StatisticsFields.
+// With bodies, the averages are over the fluid cells, and NaN in a row that has none.
 func Profiles(h *field.Hierarchy, means, covariances []string, over [3]bool) (rows [][]float64) {
 	p := profiler{Range: meshOf(h).All(), origin: h.Origin, means: dataOf(h, means...), covariances: dataOf(h, covariances...)}
 	for d := range p.Levels[0].Dim {
@@ -20,6 +22,12 @@ func Profiles(h *field.Hierarchy, means, covariances []string, over [3]bool) (ro
 			p.over = append(p.over, d)
 		} else {
 			p.remaining = append(p.remaining, d)
+		}
+	}
+	if p.solid = solidCells(h); p.solid != nil {
+		for i, mean := range p.means { // for their slopes
+			p.means[i] = cloned(mean)
+			extend(h, p.means[i], p.solid)
 		}
 	}
 	for _, mean := range p.means {
@@ -52,6 +60,7 @@ type profiler struct {
 	origin             [3]float64
 	means, covariances []fv.Data
 	over, remaining    []int
+	solid              fv.Data // nil without bodies
 }
 
 // rowsThrough returns the rows that the cells of b belong to.
@@ -103,9 +112,10 @@ type rowPart struct {
 	cells      boxlayout.Box
 }
 
-// average returns n averages for each row of a line of level r.Lo. add sums their terms over some valid cells of r.
+// average returns n averages for each row of a line of level r.Lo. add sums their terms over some valid fluid cells of r.
 func (p *profiler) average(r fv.Range, line boxlayout.Box, n int, add func(sums []float64, part rowPart)) [][]float64 {
-	base, totals, sums := p.Levels[r.Lo], make([]comm.Sum, n*line.Cells()), make([]float64, n)
+	base, totals, sums := p.Levels[r.Lo], make([]comm.Sum, (n+1)*line.Cells()), make([]float64, n)
+	fluid := totals[n*line.Cells():] // the share of each row
 	for l, ratio := r.Lo, 1; l <= r.Hi; l, ratio = l+1, ratio*p.Ratio {
 		refined := func(rows boxlayout.Box) boxlayout.Box { return p.cellsOf(base, rows).Refine(base.Dim, ratio) }
 		weight := 1 / float64(refined(boxlayout.Cell(line.Lo)).Cells())
@@ -115,7 +125,10 @@ func (p *profiler) average(r fv.Range, line boxlayout.Box, n int, add func(sums 
 					at := row.Add(line.Lo.Neg())
 					part := rowPart{at[0] + at[1] + at[2], l, &p.Levels[l].Patches[i], valid.Intersect(refined(boxlayout.Cell(row)))}
 					clear(sums)
-					add(sums, part)
+					for _, cells := range p.fluidOf(part) {
+						add(sums, rowPart{part.row, l, part.patch, cells})
+						fluid[part.row].Add(weight * float64(cells.Cells()))
+					}
 					for j, sum := range sums {
 						totals[n*part.row+j].Add(weight * sum)
 					}
@@ -124,11 +137,26 @@ func (p *profiler) average(r fv.Range, line boxlayout.Box, n int, add func(sums 
 		}
 	}
 	base.Comm.Total(totals)
-	values := make([]float64, len(totals))
-	for i := range totals {
-		values[i] = totals[i].Value()
+	values := make([]float64, n*line.Cells())
+	for i := range values {
+		if values[i] = totals[i].Value(); p.solid != nil {
+			values[i] /= fluid[i/n].Value()
+		}
 	}
 	return slices.Collect(slices.Chunk(values, n))
+}
+
+// fluidOf returns the fluid cells of a part.
+func (p *profiler) fluidOf(part rowPart) (boxes []boxlayout.Box) {
+	if cells := part.patch.Span(part.cells); p.solid == nil || kernel.Sum(p.solid[part.level], &cells) == 0 {
+		return []boxlayout.Box{part.cells}
+	}
+	for cell := range part.cells.All {
+		if p.solid[part.level][part.patch.At(cell)] == 0 {
+			boxes = append(boxes, boxlayout.Cell(cell))
+		}
+	}
+	return boxes
 }
 
 // rowsOf returns a line of rows of level l. With M the means in time, and P their averages over the directions, a covariance gains
@@ -138,10 +166,14 @@ func (p *profiler) average(r fv.Range, line boxlayout.Box, n int, add func(sums 
 // where ⟨⟩ is the average over a cell. The last term keeps the profile's own slope from counting as a fluctuation.
 func (p *profiler) rowsOf(l int, line boxlayout.Box) (rows [][]float64) {
 	n, fields := len(p.means), slices.Concat(p.means, p.covariances)
-	plain := p.average(p.Only(l), line, len(fields), func(sums []float64, part rowPart) {
+	whole := p.Only(l) // whose covered cells hold the means of the finer ones, but not those over the fluid
+	if p.solid != nil {
+		whole = p.From(l)
+	}
+	plain := p.average(whole, line, len(fields), func(sums []float64, part rowPart) {
 		cells := part.patch.Span(part.cells)
 		for i, x := range fields {
-			sums[i] = kernel.Sum(x[l], &cells)
+			sums[i] += kernel.Sum(x[part.level], &cells)
 		}
 	})
 	variables := make([][4]float64, n)
@@ -165,6 +197,9 @@ func (p *profiler) rowsOf(l int, line boxlayout.Box) (rows [][]float64) {
 		row, covariances := len(rows), plain[len(rows)][n:]
 		for i := range variables {
 			variables[i] = [4]float64{jumps[row][3*i], jumps[row][3*i+1], jumps[row][3*i+2]}
+			if math.IsNaN(variables[i][0]) { // only finer cells of the row are fluid
+				variables[i] = [4]float64{}
+			}
 		}
 		addMeanProducts(spread[row], variables, -1)
 		for i, variance := 0, 0; i < n; i, variance = i+1, variance+n-i {

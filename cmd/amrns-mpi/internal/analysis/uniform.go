@@ -16,8 +16,8 @@ const (
 	patchWidth = 64
 )
 
-// UniformBytesPerCell bounds the memory of a [Uniform]: a field on each level, and the stages of its interpolation.
-const UniformBytesPerCell = 32
+// UniformBytesPerCell bounds the memory of a [Uniform]: a field on each level, the stages of its interpolation, and the marks of solid cells.
+const UniformBytesPerCell = 40
 
 // Refinable reports that h has a grid on which a [Uniform] can work, as those of the solver are.
 func Refinable(h *field.Hierarchy) bool {
@@ -33,6 +33,7 @@ func UniformCells(h *field.Hierarchy, level int) float64 {
 
 // A Uniform puts the fields of a snapshot on the whole of one level, one at a time. Where the snapshot has that level, its values
 // stay. Elsewhere they are interpolated as in a regrid: to fifth order, and such that each coarser cell keeps its average.
+// With bodies, the fluid's values are first continued into the solid cells, and those of the result are 0.
 type Uniform struct {
 	*fv.Level
 	h      *field.Hierarchy
@@ -40,6 +41,9 @@ type Uniform struct {
 	mesh   *fv.Mesh // the whole of each level from there on
 	copies []*ghostexchange.Plan
 	values fv.Data
+
+	solid fv.Data     // of h; nil without bodies
+	marks field.Field // the same on the uniform grid
 }
 
 // NewUniform prepares for a level, which may be finer than any of h. The covered cells of h must hold the means of their children.
@@ -59,18 +63,44 @@ func NewUniform(h *field.Hierarchy, level int) *Uniform {
 	}
 	u.mesh = fv.NewMesh(levels, h.Ratio, nil)
 	u.values = u.mesh.New()
+	if u.solid = solidCells(h); u.solid != nil {
+		u.marks = slices.Clone(u.interpolate(u.solid))
+		for i, share := range u.marks {
+			if u.marks[i] = 0; share >= 0.5 {
+				u.marks[i] = 1
+			}
+		}
+	}
 	return u
 }
 
 // Field returns a field of the snapshot on the uniform grid. It is valid until the next call.
 func (u *Uniform) Field(name string) field.Field {
-	given := dataOf(u.h, name)[0][u.first:]
+	given := dataOf(u.h, name)[0]
+	switch {
+	case u.solid == nil:
+		return u.interpolate(given)
+	case name == SolidName:
+		return u.marks
+	}
+	given = cloned(given)
+	extend(u.h, given, u.solid)
+	x := u.interpolate(given)
+	for i, mark := range u.marks {
+		if mark != 0 {
+			x[i] = 0
+		}
+	}
+	return x
+}
+
+func (u *Uniform) interpolate(given fv.Data) field.Field {
 	for l, x := range u.values {
 		if l > 0 {
 			u.mesh.Refine(l, x, u.values[l-1])
 		}
 		if l < len(u.copies) {
-			u.copies[l].Copy(x, given[l])
+			u.copies[l].Copy(x, given[u.first+l])
 		}
 	}
 	return u.values[len(u.values)-1]

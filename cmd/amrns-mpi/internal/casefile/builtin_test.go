@@ -102,6 +102,53 @@ func residuals(c *casefile.Case, e event) []float64 {
 	return append(r, divergence)
 }
 
+// surfacePoints returns where a body's surface crosses some lines along x.
+func surfacePoints(d physics.Domain, shape physics.Function) (points []event) {
+	const lines, steps = 7, 50
+	place := func(a int, share float64) float64 { return d.Lo[a] + share*(d.Hi[a]-d.Lo[a]) }
+	for i := range lines * steps {
+		lo := event{place(0, float64(i%steps)/steps), place(1, (float64(i/steps)+0.5)/lines), place(2, 0.45)}
+		hi := lo
+		hi[0] = place(0, float64(i%steps+1)/steps)
+		if at(shape, lo)*at(shape, hi) >= 0 {
+			continue
+		}
+		for range 60 {
+			middle := lo
+			if middle[0] = (lo[0] + hi[0]) / 2; at(shape, lo)*at(shape, middle) > 0 {
+				lo = middle
+			} else {
+				hi = middle
+			}
+		}
+		points = append(points, lo)
+	}
+	return points
+}
+
+func TestExactSolutionsMeetTheBodies(t *testing.T) {
+	for _, name := range cases.Names() {
+		c := load(t, name)
+		if !c.HasExact() {
+			continue
+		}
+		for _, body := range c.Flow.Bodies {
+			points, slip := surfacePoints(c.Flow.Domain, body.Shape), 0.0
+			for _, e := range points {
+				for a, u := range c.Exact.Velocity {
+					slip = max(slip, math.Abs(at(u, e)-at(body.Velocity[a], e)))
+				}
+				for i, condition := range body.Scalars {
+					slip = max(slip, math.Abs(at(c.Exact.Scalars[i], e)-at(condition.Datum, e)))
+				}
+			}
+			if len(points) == 0 || !(slip < 1e-12) {
+				t.Errorf("%s: at %d points of %s, the solution is off by %g", name, len(points), body.Name, slip)
+			}
+		}
+	}
+}
+
 func TestExactSolutionsSolveTheEquations(t *testing.T) {
 	for _, name := range cases.Names() {
 		c := load(t, name)

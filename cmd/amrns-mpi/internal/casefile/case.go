@@ -14,6 +14,8 @@ type Case struct {
 	Start    Start
 	Warnings []string
 
+	ShapeFiles []ShapeFile
+
 	End       float64
 	Steady    float64       // stop when nothing changes faster than this; 0: never
 	MaxSteps  int           // level-0 steps since the start time; 0: no limit
@@ -34,6 +36,12 @@ type Case struct {
 type Start struct {
 	File     string           // whose fields stand instead of the flow's own; "" for none
 	Spectrum physics.Function // of random waves for the velocity, with the wavenumber in the place of x
+}
+
+// ShapeFile is the file that gives a body its shape.
+type ShapeFile struct {
+	Body, Path string
+	Checksum   uint32
 }
 
 // Probe is a point that is sampled at every step.

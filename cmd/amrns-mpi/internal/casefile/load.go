@@ -137,6 +137,17 @@ func (c *Case) With(sets ...string) (*Case, error) {
 	return ParseWith(c.source.files, c.source.file, c.source.text, slices.Concat(c.source.sets, sets))
 }
 
+// Uniform returns the case without its [amr] and the levels of its bodies, and with further settings.
+func (c *Case) Uniform(sets ...string) (*Case, error) {
+	unrefined := []string{"amr="}
+	for i, body := range c.Flow.Bodies {
+		if body.Level != nil { // it would raise amr.max_level
+			unrefined = append(unrefined, fmt.Sprintf("body.%d.level=", i))
+		}
+	}
+	return c.With(append(unrefined, sets...)...)
+}
+
 // loosestTolerance is as far as coarsening a case raises time.tolerance.
 const loosestTolerance = 0.1
 

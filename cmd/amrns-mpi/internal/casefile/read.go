@@ -27,6 +27,8 @@ type reader struct {
 	excused   []string          // keys and tables whose absence another mistake explains
 	resets    map[string]func() // take a setting back to its default
 	hasDomain bool              // the domain is sound, so that places can be checked against it
+
+	hasNamelessScalar bool // so the names in a body's conditions cannot be checked
 }
 
 func newReader(report *report) *reader {
@@ -61,9 +63,9 @@ func (r *reader) read(root *value) {
 	amr := file.child("amr")
 	readAMR(amr)
 	readExact(file.child("exact"))
-	readScalars(file.entries("scalar"))
-	settleMaxLevel(amr)
+	readScalars(file.entries("scalar"), len(itemsOf(file.get("body"))) > 0)
 	readBodies(file.entries("body"))
+	settleMaxLevel(amr)
 	readStatistics(file.child("statistics"), file.get("statistics") != nil)
 	readProbes(file.entries("probe"))
 	readLines(file.entries("line"))

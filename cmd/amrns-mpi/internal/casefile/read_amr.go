@@ -46,13 +46,23 @@ func readRegion(s *section) {
 }
 
 // settleMaxLevel gives amr.max_level its default, the finest level that a criterion names,
-// so that no criterion is ignored just because the key is left out.
+// so that no criterion is ignored just because the key is left out. A given one also bounds the bodies' levels.
 func settleMaxLevel(s *section) {
-	if s.get("max_level") != nil {
+	a, given := &s.c.Flow.AMR, s.get("max_level") != nil
+	finestBody := 0
+	for _, body := range s.c.Flow.Bodies {
+		if body.Level == nil {
+			continue
+		}
+		if given {
+			*body.Level = min(*body.Level, max(a.MaxLevel, 0))
+		}
+		finestBody = max(finestBody, *body.Level)
+	}
+	if given {
 		return
 	}
-	a := &s.c.Flow.AMR
-	a.MaxLevel = max(len(a.Vorticity), len(a.Where))
+	a.MaxLevel = max(len(a.Vorticity), len(a.Where), finestBody)
 	for _, region := range a.Regions {
 		a.MaxLevel = max(a.MaxLevel, region.Level)
 	}

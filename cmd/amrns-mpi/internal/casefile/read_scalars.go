@@ -12,8 +12,11 @@ var outputNames = []string{
 	"vorticity", "vorticity_x", "vorticity_y", "vorticity_z", "step", "time", "distance",
 }
 
-func readScalars(entries []*section) {
+func readScalars(entries []*section, withBodies bool) {
 	taken := slices.Clone(outputNames)
+	if withBodies {
+		taken = append(taken, "solid")
+	}
 	for _, s := range entries {
 		var scalar physics.Scalar
 		if scalar.Name = s.name(fieldNaming, &taken); slices.Contains(axes, scalar.Name) {
@@ -27,28 +30,17 @@ func readScalars(entries []*section) {
 		scalar.Boundary = readScalarBoundary(s.inline("boundary"))
 		scalar.Bounds = s.interval("bounds")
 		scalar.RefineGradient = s.thresholds("refine_gradient")
-		if scalar.Name != "" {
-			s.c.Flow.Scalars = append(s.c.Flow.Scalars, scalar)
-			s.c.Exact.Scalars = append(s.c.Exact.Scalars, exact)
+		if scalar.Name == "" {
+			s.hasNamelessScalar = true
+			continue
 		}
+		s.c.Flow.Scalars = append(s.c.Flow.Scalars, scalar)
+		s.c.Exact.Scalars = append(s.c.Exact.Scalars, exact)
 	}
 }
 
 func readScalarBoundary(s *section) [3][2]physics.ScalarBoundary {
-	sides := readSides(s, func(name string) physics.ScalarBoundary {
-		if v := s.get(name); v.kind != kindTable {
-			s.wrong(s.keyOf(name), v, "{ value = ... } or { gradient = ... }")
-		}
-		side := s.inline(name)
-		fixed, gradient := side.function("value"), side.function("gradient")
-		if side.get("value") != nil {
-			return physics.ScalarBoundary{Fixed: true, Datum: fixed}
-		}
-		if side.get("gradient") == nil && !slices.ContainsFunc(side.table.items, isGiven) {
-			side.require("value")
-		}
-		return physics.ScalarBoundary{Datum: gradient}
-	})
+	sides := readSides(s, func(name string) physics.ScalarBoundary { return readScalarCondition(s, name) })
 	for a, axis := range axes[:s.dim] {
 		if s.c.Flow.Boundary[a][0].Kind != physics.Periodic {
 			continue
@@ -61,6 +53,22 @@ func readScalarBoundary(s *section) [3][2]physics.ScalarBoundary {
 		}
 	}
 	return sides
+}
+
+// readScalarCondition reads that on a side or a body.
+func readScalarCondition(s *section, name string) physics.ScalarBoundary {
+	if v := s.get(name); v.kind != kindTable {
+		s.wrong(s.keyOf(name), v, "{ value = ... } or { gradient = ... }")
+	}
+	condition := s.inline(name)
+	fixed, gradient := condition.function("value"), condition.function("gradient")
+	if condition.get("value") != nil {
+		return physics.ScalarBoundary{Fixed: true, Datum: fixed}
+	}
+	if condition.get("gradient") == nil && !slices.ContainsFunc(condition.table.items, isGiven) {
+		condition.require("value")
+	}
+	return physics.ScalarBoundary{Datum: gradient}
 }
 
 func isGiven(v *value) bool { return v.kind != kindRemoved }

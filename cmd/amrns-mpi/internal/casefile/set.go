@@ -16,7 +16,7 @@ func rivalsIn(table string) [][2]string {
 	if fold(table) == "initial" {
 		return [][2]string{{"velocity", "vorticity"}, {"spectrum", "velocity"}, {"spectrum", "vorticity"}, {"spectrum", "file"}, {"file", "vorticity"}}
 	}
-	if fold(table) == "tables" { // its keys are the user's
+	if fold(table) == "tables" || strings.HasSuffix(fold(table), "scalars") { // its keys are the user's
 		return nil
 	}
 	return [][2]string{{"step", "courant"}, {"velocity", "pressure"}, {"value", "gradient"}, {"shape", "file"}}

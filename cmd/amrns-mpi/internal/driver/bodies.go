@@ -5,42 +5,36 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/amrns/amrns/cmd/amrns-mpi/internal/casefile"
 	"github.com/amrns/amrns/cmd/amrns-mpi/internal/picture"
 	"github.com/amrns/amrns/pkg/physics"
 )
 
-// A bodyColumn is one component of a body's force or torque in the history.
+// A bodyColumn is one of a body's loads in the history.
 type bodyColumn struct {
-	body, axis int
-	torque     bool
+	name, quantity string
+	body           int
+	pick           func(*physics.BodyLoad) float64
 }
 
 func bodyColumns(flow *physics.Config) (columns []bodyColumn) {
-	for body := range flow.Bodies {
-		for axis := range flow.Domain.Dim {
-			columns = append(columns, bodyColumn{body, axis, false})
+	for b, body := range flow.Bodies {
+		add := func(quantity string, pick func(*physics.BodyLoad) float64) {
+			columns = append(columns, bodyColumn{quantity + "_" + body.Name, quantity, b, pick})
 		}
-		for axis := range axisNames {
-			if flow.Domain.Dim == 3 || axis == 2 {
-				columns = append(columns, bodyColumn{body, axis, true})
+		for a, axis := range axisNames[:flow.Domain.Dim] {
+			add("force_"+axis, func(load *physics.BodyLoad) float64 { return load.Force[a] })
+		}
+		for a, axis := range axisNames {
+			if flow.Domain.Dim == 3 || a == 2 {
+				add("torque_"+axis, func(load *physics.BodyLoad) float64 { return load.Torque[a] })
 			}
+		}
+		for i, scalar := range flow.Scalars {
+			add("flux_"+scalar.Name, func(load *physics.BodyLoad) float64 { return load.ScalarFlux[i] })
 		}
 	}
 	return columns
-}
-
-func (c bodyColumn) quantity() string {
-	if c.torque {
-		return "torque_" + axisNames[c.axis]
-	}
-	return "force_" + axisNames[c.axis]
-}
-
-func (c bodyColumn) name(flow *physics.Config) string {
-	return c.quantity() + "_" + flow.Bodies[c.body].Name
 }
 
 // bodyLoads returns a value for each of the bodyColumns.
@@ -53,38 +47,43 @@ func (r *run) bodyLoads() (values []float64, err error) {
 		return nil, err
 	}
 	for _, c := range bodyColumns(&r.Flow) {
-		load := loads[c.body].Force
-		if c.torque {
-			load = loads[c.body].Torque
-		}
-		values = append(values, load[c.axis])
+		values = append(values, c.pick(&loads[c.body]))
 	}
 	return values, nil
 }
 
 func (r *run) writeSurfaces() error {
-	dim := r.Flow.Domain.Dim
+	if len(r.Flow.Bodies) == 0 {
+		return nil
+	}
+	surfaces, err := r.solver.Surfaces()
+	if err != nil {
+		return err
+	}
+	for b, body := range r.Flow.Bodies {
+		var points []physics.SurfacePoint
+		if r.comm.Rank() == 0 {
+			points = surfaces[b]
+		}
+		columns, rows := surfaceTable(r.Flow.Domain.Dim, points)
+		if err := r.writeTable(fileOf(surfaceSeries(body), r.solver.Steps()), columns, rows); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func surfaceTable(dim int, points []physics.SurfacePoint) (columns []string, rows [][]float64) {
 	vector := func(prefix string) (names []string) {
 		for _, axis := range axisNames[:dim] {
 			names = append(names, prefix+axis)
 		}
 		return names
 	}
-	columns := slices.Concat(vector(""), vector("normal_"), []string{"area", "pressure"}, vector("shear_"))
-	for b, body := range r.Flow.Bodies {
-		points, err := r.solver.Surface(b)
-		if err != nil {
-			return err
-		}
-		rows := make([][]float64, len(points))
-		for i, p := range points {
-			rows[i] = slices.Concat(p.Position[:dim], p.Normal[:dim], []float64{p.Area, p.Pressure}, p.Shear[:dim])
-		}
-		if err := r.writeTable(fileOf(surfaceSeries(body), r.solver.Steps()), columns, rows); err != nil {
-			return err
-		}
+	for _, p := range points {
+		rows = append(rows, slices.Concat(p.Position[:dim], p.Normal[:dim], []float64{p.Area, p.Pressure}, p.Shear[:dim]))
 	}
-	return nil
+	return slices.Concat(vector(""), vector("normal_"), []string{"area", "pressure"}, vector("shear_")), rows
 }
 
 // describeBodies returns a comment on each.
@@ -99,49 +98,25 @@ func describeBodies(cs *casefile.Case, solver *physics.Solver) (text []byte, err
 	}
 	for b, load := range loads {
 		text = fmt.Appendf(text, "# body %s: wetted %s %.4g, of which the grid resolves %.0f%% to fourth order\n",
-			cs.Flow.Bodies[b].Name, measure, load.Area, 100*load.Resolved)
+			cs.Flow.Bodies[b].Name, measure, load.Area, math.Floor(100*load.Resolved+1e-9))
 	}
 	return text, err
 }
 
-// shapeOfBodies returns that of their union, or nil if there are none.
-func shapeOfBodies(flow *physics.Config) picture.Shape {
-	if len(flow.Bodies) == 0 {
+// solidShape returns that of all bodies, or nil if there are none.
+func solidShape(solver *physics.Solver) picture.Shape {
+	shape := solver.SolidShape()
+	if shape == nil {
 		return nil
 	}
-	return func(dst, x, y, z []float64) {
-		for b, body := range flow.Bodies {
-			for i, value := range periodicShape(flow, body.Shape, [3][]float64{x, y, z}, 0) {
-				if body.Invert {
-					value = -value
-				}
-				if b == 0 || value < dst[i] {
-					dst[i] = value
-				}
-			}
-		}
-	}
+	return func(dst, x, y, z []float64) { shape.Eval(dst, x, y, z, solver.Time()) }
 }
 
-// periodicShape returns the least of a shape and its images along the directions from axis on.
-func periodicShape(flow *physics.Config, shape physics.Function, at [3][]float64, axis int) []float64 {
-	if axis == flow.Domain.Dim {
-		values := make([]float64, len(at[0]))
-		shape.Eval(values, at[0], at[1], at[2], flow.Time.Start)
-		return values
-	}
-	least := periodicShape(flow, shape, at, axis+1)
-	if flow.Boundary[axis][0].Kind != physics.Periodic {
-		return least
-	}
-	period := flow.Domain.Hi[axis] - flow.Domain.Lo[axis]
-	for _, shift := range []float64{-period, period} {
-		image := at
-		image[axis] = slices.Clone(at[axis])
-		floats.AddConst(shift, image[axis])
-		for i, value := range periodicShape(flow, shape, image, axis+1) {
-			least[i] = math.Min(least[i], value)
+// warnOfBuriedProbes goes by their first samples.
+func (r *run) warnOfBuriedProbes(samples [][]float64) {
+	for i, values := range samples {
+		if len(r.Flow.Bodies) > 0 && slices.ContainsFunc(values, math.IsNaN) {
+			r.console.warn(fmt.Sprintf("probe %s lies inside a body, and reports NaN", r.Probes[i].Name))
 		}
 	}
-	return least
 }

@@ -38,7 +38,7 @@ func Check(c *comm.Comm, cs *casefile.Case, geometry string, out io.Writer) erro
 	if err != nil {
 		return Advise(err)
 	}
-	return picture.DrawGeometry(c, geometry, fields, pictureOptions(cs, cs.Output.PictureFields[0]))
+	return picture.DrawGeometry(c, geometry, fields, pictureOptions(cs, solver, cs.Output.PictureFields[0]))
 }
 
 // memoryFor scales the estimate, which knows only the static regions, to the cells that tagging gave.

@@ -136,9 +136,8 @@ func (r *run) forcePanels() ([][]picture.Panel, error) {
 	var panels panelList
 	var ofBodies []string
 	for _, c := range bodyColumns(&r.Flow) { // in panels of their own, since the sides' forces may be far larger
-		name := c.name(&r.Flow)
-		ofBodies = append(ofBodies, name)
-		panels.add(timeAxis, c.quantity()+" on bodies", picture.Curve{Label: r.Flow.Bodies[c.body].Name, X: history.Column("time"), Y: history.Column(name)})
+		ofBodies = append(ofBodies, c.name)
+		panels.add(timeAxis, c.quantity+" on bodies", picture.Curve{Label: r.Flow.Bodies[c.body].Name, X: history.Column("time"), Y: history.Column(c.name)})
 	}
 	for _, name := range history.Names {
 		if m := loadColumn.FindStringSubmatch(name); m != nil && !slices.Contains(ofBodies, name) {

@@ -11,6 +11,7 @@ import (
 	"github.com/amrns/amrns/cmd/amrns-mpi/internal/plotfile"
 	"github.com/amrns/amrns/pkg/comm"
 	"github.com/amrns/amrns/pkg/field"
+	"github.com/amrns/amrns/pkg/physics"
 )
 
 func plotOptions(cs *casefile.Case) plotfile.Options {
@@ -75,9 +76,9 @@ func (r *run) plot() error {
 	return r.writeSurfaces()
 }
 
-func pictureOptions(cs *casefile.Case, f casefile.PictureField) picture.Options {
+func pictureOptions(cs *casefile.Case, solver *physics.Solver, f casefile.PictureField) picture.Options {
 	return picture.Options{
-		Title: cs.Name, Field: f.Name, Range: f.Range, SliceAxis: cs.Output.SliceAxis, SliceAt: cs.Output.SliceAt, Bodies: shapeOfBodies(&cs.Flow),
+		Title: cs.Name, Field: f.Name, Range: f.Range, SliceAxis: cs.Output.SliceAxis, SliceAt: cs.Output.SliceAt, Bodies: solidShape(solver),
 	}
 }
 
@@ -88,7 +89,7 @@ func (r *run) drawPictures(fields *field.Hierarchy) error {
 		if !r.Output.Pictures || slices.Contains(slices.Concat(means, covariances), f.Name) && !slices.Contains(fields.Levels[0].Names, f.Name) {
 			continue
 		}
-		if err := picture.Draw(r.comm, r.folder.path(fileOf(pictureSeries(f), fields.Step)), fields, pictureOptions(r.Case, f)); err != nil {
+		if err := picture.Draw(r.comm, r.folder.path(fileOf(pictureSeries(f), fields.Step)), fields, pictureOptions(r.Case, r.solver, f)); err != nil {
 			return err
 		}
 	}

@@ -48,6 +48,7 @@ func (r *run) record(took time.Duration) error {
 		return err
 	}
 	if s.Steps() == r.firstStep {
+		r.warnOfBuriedProbes(samples)
 		if err := onRoot(r.comm, func() error { return r.openTables(walls, names) }); err != nil {
 			return err
 		}
@@ -110,7 +111,7 @@ func (r *run) historyColumns(walls []physics.WallLoad) []string {
 		}
 	}
 	for _, c := range bodyColumns(&r.Flow) {
-		columns = append(columns, c.name(&r.Flow))
+		columns = append(columns, c.name)
 	}
 	for d, bulk := range r.Flow.BulkVelocity {
 		if bulk != nil {

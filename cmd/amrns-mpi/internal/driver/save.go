@@ -15,6 +15,7 @@ import (
 const (
 	owedPlotKey      = "run/owed_plot"
 	measuredUnderKey = "run/measured_under"
+	shapeFileKey     = "run/shape_file." // and a body's name
 )
 
 // save writes a checkpoint, unless this step has one, and only then drops old ones.
@@ -52,6 +53,9 @@ func (r *run) writeCheckpoint(keep int) error {
 	state := r.solver.State()
 	state.Numbers[owedPlotKey] = []float64{flag(r.owesPlot)}
 	state.Numbers[measuredUnderKey] = []float64{float64(r.measuredUnder)}
+	for _, f := range r.ShapeFiles {
+		state.Numbers[shapeFileKey+f.Body] = []float64{float64(f.Checksum)}
+	}
 	name := fileOf(checkpointSeries, state.Step)
 	if err := checkpoint.Write(r.comm, r.folder.path(name), state); err != nil {
 		return err
@@ -66,5 +70,10 @@ func (r *run) recall(state *physics.State) {
 	r.owesPlot, r.measuredUnder = slices.Contains(state.Numbers[owedPlotKey], 1), 0
 	if hash := state.Numbers[measuredUnderKey]; len(hash) == 1 {
 		r.measuredUnder = int64(hash[0])
+	}
+	for _, f := range r.ShapeFiles {
+		if old, saved := state.Numbers[shapeFileKey+f.Body]; saved && !slices.Contains(old, float64(f.Checksum)) {
+			r.console.warn(fmt.Sprintf("body %s: the content of %s has changed since the checkpoint was written", f.Body, f.Path))
+		}
 	}
 }

@@ -26,6 +26,7 @@ func (r *request) fromHierarchy(size int64, read func() (*field.Hierarchy, error
 	if err != nil {
 		return nil, err
 	}
+	analysis.ExtendIntoSolid(h, slices.Sorted(maps.Values(chosen))...)
 	fields := Fields{}
 	for _, name := range slices.Sorted(maps.Keys(chosen)) {
 		p := pyramid{}

@@ -16,6 +16,7 @@ import (
 	"github.com/amrns/amrns/cmd/amrns-mpi/internal/export"
 	"github.com/amrns/amrns/cmd/amrns-mpi/internal/plotfile"
 	"github.com/amrns/amrns/internal/mpitest"
+	"github.com/amrns/amrns/internal/store/storetest"
 	"github.com/amrns/amrns/pkg/comm"
 	"github.com/amrns/amrns/pkg/physics"
 )
@@ -96,6 +97,32 @@ func TestInterpolationIsOfFifthOrderAndKeepsTheTotal(t *testing.T) {
 				t.Errorf("%s to %v: the errors are %.2g, at the rate %.2f", name, target.Domain.Cells, errs, rate)
 			}
 		}
+	}
+}
+
+func TestSolidCellsOfAPlotDoNotSpoilAStart(t *testing.T) {
+	c, path := comm.Self(), filepath.Join(t.TempDir(), "body.hdf")
+	s, err := physics.New(c, dyed(32, 16))
+	must(t, err)
+	h, err := s.Snapshot()
+	must(t, err)
+	for name, values := range map[string][2]float64{analysis.SolidName: {0, 1}, "T": {300, 0}} {
+		storetest.Add(h, name, func(_ int, x, y, _ float64) float64 {
+			if math.Hypot(x-1, y-0.5) < 0.4 {
+				return values[1]
+			}
+			return values[0]
+		})
+	}
+	must(t, plotfile.Write(c, path, h, plotfile.Options{Chombo: true}))
+	flow := dyed(48, 24)
+	flow.Scalars = []physics.Scalar{{Name: "T", Bounds: [2]float64{290, 310}}}
+	flow.Initial.Fields, _, err = FromFile(c, path, &flow, anyMemory)
+	must(t, err)
+	s, err = physics.New(c, flow)
+	must(t, err)
+	if got := s.Diagnostics().ScalarTotals[0]; math.Abs(got-600) > 1e-10 {
+		t.Errorf("the total is %g", got)
 	}
 }
 

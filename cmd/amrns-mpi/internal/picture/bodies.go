@@ -1,7 +1,6 @@
 package picture
 
 import (
-	"fmt"
 	"image"
 	"math"
 	"slices"
@@ -24,18 +23,27 @@ const (
 // A Shape sets dst to values that are negative within the bodies, and pass through zero on their surfaces.
 type Shape func(dst, x, y, z []float64)
 
-// markSolid replaces the values of a patch's solid cells in the plane.
+// markSolid replaces the values of a patch's solid cells in the plane. So it does those of covered cells, whose means may include solid ones.
 func (v *view) markSolid(l int, p *field.Patch, values []float64) {
 	solid, found := v.Levels[l].Field(solidName)
 	if v.bodies == nil || !found {
 		return
 	}
-	i := 0
-	for cell := range v.cut(l, p.Box).All {
+	cut := v.cut(l, p.Box)
+	mark, at := math.Float64frombits(solidBits), field.NewView(0, cut)
+	for cell := range cut.All {
 		if solid[p.At(cell)] != 0 {
-			values[i] = math.Float64frombits(solidBits)
+			values[at.At(cell)] = mark
 		}
-		i++
+	}
+	if l+1 == len(v.Levels) || cut.Empty() {
+		return
+	}
+	finer, dim := v.Levels[l+1].Grid, v.domain(l).Dim
+	for _, overlap := range finer.Overlaps(cut.Refine(dim, v.Ratio)) {
+		for cell := range overlap.Box.Coarsen(dim, v.Ratio).All {
+			values[at.At(cell)] = mark
+		}
 	}
 }
 
@@ -44,7 +52,8 @@ func isSolid(value float64) bool { return math.Float64bits(value) == solidBits }
 func isInvalid(value float64) bool { return !finite(value) && !isSolid(value) }
 
 // smoothFluid interpolates between the fluid cells alone, and carries their values on into the solid ones
-// as far as a surface may lie. It returns the pixels of solid cells that it has reached.
+// as far as a surface may lie. It returns the pixels in which one may: those that it has reached, and those
+// beside solid cells, since a body may cut the corner of a fluid cell.
 func (v *view) smoothFluid(positions []float64, r *raster) (reached []bool) {
 	const passes = 3 // each goes half a cell further
 	known, reached := make([]bool, len(positions)), make([]bool, len(positions))
@@ -62,7 +71,7 @@ func (v *view) smoothFluid(positions []float64, r *raster) (reached []bool) {
 		v.smooth(weights, r.levels)
 		for i, weight := range weights {
 			if weight > 0 && (pass == 0 || !known[i]) {
-				positions[i], known[i], reached[i] = sums[i]/weight, true, isSolid(r.values[i])
+				positions[i], known[i], reached[i] = sums[i]/weight, true, weight < 1-1e-9 || isSolid(r.values[i])
 			}
 		}
 	}
@@ -150,8 +159,7 @@ func composeGeometry(v *view, r *raster, opt Options) *image.Paletted {
 	}
 	f.outlineMesh(r)
 	f.axes()
-	notes := fmt.Sprintf("%d × %d cells; dark: bodies; light: other cells that are not fluid", v.cells(0, 0), v.cells(0, 1))
-	f.captions(opt, "geometry", notes, f.Rect.Max.X-left)
+	f.captions(opt, "geometry", "dark: bodies; light: other cells that are not fluid", f.Rect.Max.X-left)
 	return f.Paletted
 }
 

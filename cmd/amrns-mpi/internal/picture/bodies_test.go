@@ -66,6 +66,27 @@ func TestSolidCellsDoNotColourTheFluid(t *testing.T) {
 	}
 }
 
+func TestCoveredCellsDoNotSetTheExtremes(t *testing.T) {
+	h := storetest.Sample(comm.Self(), 3, 2)
+	storetest.Add(h, solidName, func(int, float64, float64, float64) float64 { return 0 })
+	storetest.Add(h, "five", func(int, float64, float64, float64) float64 { return 5 })
+	fine, coarse := h.Levels[1].Grid.Boxes[0], h.Levels[0]
+	spoilt, _ := coarse.Field("five")
+	for _, p := range coarse.Grid.Patches {
+		for cell := range fine.Coarsen(3, 2).Intersect(p.Box).All {
+			spoilt[p.At(cell)] = 2.5
+		}
+	}
+	opt := Options{Field: "five", SliceAxis: 2, SliceAt: h.Origin[2] + h.Spacing*float64(fine.Lo[2])/2}
+	if _, r := sampled(t, h, opt); r.least != 2.5 {
+		t.Fatal("the plane misses the covered cells")
+	}
+	opt.Bodies = func(_, _, _, _ []float64) {}
+	if _, r := sampled(t, h, opt); r.least != 5 {
+		t.Errorf("the least value is %g", r.least)
+	}
+}
+
 func TestGeometryShowsBodiesAndSolidCells(t *testing.T) {
 	h, opt := aroundBodies()
 	path := filepath.Join(t.TempDir(), "geometry.png")

@@ -14,7 +14,9 @@ import (
 // maxTrials bounds the search for a cell. If they run out, the shape passes.
 const maxTrials = 200_000
 
-// CheckFit refuses a surface that makes no cell of the flow solid, or all of them.
+const millimetreAdvice = "if the file is in millimetres and the domain in metres, set scale = 0.001"
+
+// CheckFit refuses a surface that makes no cell of the flow solid, or all of them. It warns of one that dwarfs the domain.
 func (s *Surface) CheckFit(flow *physics.Config, invert bool) error {
 	sign := 1.0
 	if invert {
@@ -29,6 +31,8 @@ func (s *Surface) CheckFit(flow *physics.Config, invert bool) error {
 		}
 	}
 	cells := cellSearch{Surface: s, origin: d.Lo, widths: widths}
+	domain := box{vector(d.Lo), vector(d.Hi)}
+	extents := fmt.Sprintf("as placed it spans %s, and the domain %s", s.span(s.bounds), s.span(domain))
 	var fault string
 	switch {
 	case invert && len(s.solids.facets) == 0:
@@ -37,11 +41,17 @@ func (s *Surface) CheckFit(flow *physics.Config, invert bool) error {
 		fault = "leaves no fluid in"
 	case !cells.finds(wideLo, wideHi, -sign, -length(vector(widths))/2):
 		fault = "misses"
+	case s.dwarfs(domain):
+		s.Warnings = append(s.Warnings, extents+"; "+millimetreAdvice)
+		return nil
 	default:
 		return nil
 	}
-	domain := box{vector(d.Lo), vector(d.Hi)}
-	return fmt.Errorf("it %s the domain: as placed it spans %s, and the domain %s; %s", fault, s.span(s.bounds), s.span(domain), s.mend(domain))
+	advice := "check scale, rotate, translate and invert"
+	if s.dwarfs(domain) {
+		advice = millimetreAdvice
+	}
+	return fmt.Errorf("it %s the domain: %s; %s", fault, extents, advice)
 }
 
 func (s *Surface) span(b box) string {
@@ -52,12 +62,9 @@ func (s *Surface) span(b box) string {
 	return strings.Join(parts, " × ")
 }
 
-func (s *Surface) mend(domain box) string {
-	const outsized = 10
-	if length(r3.Sub(s.bounds.hi, s.bounds.lo)) > outsized*length(r3.Sub(domain.hi, domain.lo)) {
-		return "if the file is in millimetres and the domain in metres, set scale = 0.001"
-	}
-	return "check scale, rotate, translate and invert"
+func (s *Surface) dwarfs(domain box) bool {
+	const times = 10
+	return length(r3.Sub(s.bounds.hi, s.bounds.lo)) > times*length(r3.Sub(domain.hi, domain.lo))
 }
 
 type cellSearch struct {
@@ -74,13 +81,14 @@ func (c *cellSearch) finds(lo, hi [3]float64, sign, least float64) bool {
 		centre[a], sides[a] = c.origin[a]+c.widths[a]*(lo[a]+hi[a]+1)/2, c.widths[a]*(hi[a]-lo[a])
 	}
 	value, radius := sign*c.at(vector(centre)), length(vector(sides))/2
-	if value < -c.Exact {
-		value *= farShare
+	most := value
+	if value >= c.Exact {
+		most /= farShare
 	}
-	if c.trials++; value+radius <= least {
+	if c.trials++; most+radius <= least {
 		return false
 	}
-	if value-radius > least || c.trials > maxTrials {
+	if value-radius > least || radius == 0 || c.trials > maxTrials {
 		return true
 	}
 	a, lowerHi, upperLo := longest(sides), hi, lo

@@ -216,9 +216,9 @@ func TestTreeAgreesWithEveryTriangle(t *testing.T) {
 		}
 		got, slack := s.at(p), 1e-15
 		if want > s.Exact {
-			slack = want/farShare - want
+			slack += want - max(s.Exact, farShare*want)
 		}
-		if excess := math.Abs(got) - want; excess < -1e-15 || excess > slack || want > 0.02 && got < 0 != (length(p) < 1) {
+		if lack := want - s.Steepest()*math.Abs(got); lack < -1e-15 || lack > slack || want > 0.02 && got < 0 != (length(p) < 1) {
 			t.Fatalf("at %v: %g, want ±%g", p, got, want)
 		}
 	}
@@ -269,18 +269,22 @@ func TestFit(t *testing.T) {
 		invert bool
 		want   string
 	}{
-		{cube(middle, 0.2, 1), false, "<nil>"},
-		{cube(middle, 0.2, 1), true, "<nil>"},
-		{cube(middle, 1e-4, 1), false, "<nil>"},
-		{cube(r3.Vec{X: 0.5, Y: 1.3, Z: 0.5}, 0.2, 1), false, "<nil>"},
+		{cube(middle, 0.2, 1), false, "<nil> []"},
+		{cube(middle, 0.2, 1), true, "<nil> []"},
+		{cube(middle, 1e-4, 1), false, "<nil> []"},
+		{cube(r3.Vec{X: 0.5, Y: 1.3, Z: 0.5}, 0.2, 1), false, "<nil> []"},
 		{cube(r3.Vec{X: 1.3, Y: 0.5, Z: 0.5}, 0.2, 1), false, "misses the domain: as placed it spans [1.1, 1.5] × [0.3, 0.7] × [0.3, 0.7], and the domain [0, 1] ×"},
 		{cube(r3.Scale(1000, middle), 200, 1), false, "scale = 0.001"},
 		{cube(r3.Scale(1000, middle), 500, 1), false, "leaves no fluid"},
+		{cube(r3.Vec{X: 200.5}, 200, 1), false, "<nil> [as placed it spans [0.5, 400.5]"},
 		{cube(middle, 200, 1), true, "misses"},
 		{cube(middle, 0.2, 1)[:2], true, "no inside"},
 	} {
-		if err := mustRead(t, binarySTL(c.facets), AsGiven).CheckFit(flow, c.invert); !strings.Contains(fmt.Sprint(err), c.want) {
-			t.Errorf("%d: got %v, want %q", i, err, c.want)
+		s := mustRead(t, binarySTL(c.facets), AsGiven)
+		s.Exact = 0.1
+		err := s.CheckFit(flow, c.invert)
+		if got := fmt.Sprint(err, s.Warnings); !strings.Contains(got, c.want) {
+			t.Errorf("%d: got %s, want %q", i, got, c.want)
 		}
 	}
 }

@@ -19,7 +19,7 @@ const (
 // A Surface is a physics.Function: the distance from a polygon or from triangles, negative inside.
 // It is safe for concurrent use.
 type Surface struct {
-	// Exact is the distance up to which the values are exact. Larger ones may be a ninth too large, and cost far less.
+	// Exact is the distance up to which the values are exact. Larger ones may be a tenth too small, and cost far less.
 	Exact float64
 	// Warnings tell how an open surface was understood.
 	Warnings []string
@@ -48,13 +48,22 @@ func (s *Surface) Eval(dst, x, y, z []float64, _ float64) {
 // Steady is true.
 func (*Surface) Steady() bool { return true }
 
+// Steepest is 1: no value exceeds the distance to the surface.
+func (*Surface) Steepest() float64 { return 1 }
+
 func (s *Surface) at(p r3.Vec) float64 {
 	exact2 := s.Exact * s.Exact
 	distance2 := s.solids.distance2(p, math.Inf(1), exact2)
 	if s.solids.encloses(p, s.closure) {
-		return -math.Sqrt(distance2)
+		return -s.lowerBound(distance2)
 	}
-	return math.Sqrt(s.plates.distance2(p, distance2, exact2))
+	return s.lowerBound(s.plates.distance2(p, distance2, exact2))
+}
+
+// lowerBound returns the least distance for which a search may have found this square.
+func (s *Surface) lowerBound(found2 float64) float64 {
+	found := math.Sqrt(found2)
+	return max(min(found, s.Exact), farShare*found)
 }
 
 var errOutOfRange = fmt.Errorf("once placed, it has coordinates beyond %g; check scale and translate", maxCoordinate)

@@ -11,7 +11,7 @@ const (
 	leafSize = 4
 	// farRadii is the distance, in its own radii, from which a node's facets count as one dipole in the winding number.
 	farRadii = 2
-	// farShare is the least ratio of the true distance to the one given, beyond the range in which that is exact.
+	// farShare is the least ratio of the true distance to the one found, beyond the range in which that is exact.
 	// Without this slack, a point far from a smooth surface would have to visit much of it.
 	farShare = 0.9
 )

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/amrns/amrns/cmd/amrns-mpi/internal/analysis"
 	"github.com/amrns/amrns/cmd/amrns-mpi/internal/driver"
 	"github.com/amrns/amrns/pkg/comm"
 	"github.com/amrns/amrns/pkg/field"
@@ -21,9 +22,9 @@ func Difference(c *comm.Comm, a, b *field.Hierarchy) (Errors, error) {
 		return nil, err
 	}
 	o := overlay{names: commonNames(a, b)}
-	o.masked = slices.DeleteFunc([]*field.Hierarchy{a, b}, func(h *field.Hierarchy) bool { return !marksSolid(c, h) })
+	o.masked = slices.DeleteFunc([]*field.Hierarchy{a, b}, func(h *field.Hierarchy) bool { return !analysis.MarksSolid(h) })
 	if len(o.masked) == 2 {
-		o.names = slices.DeleteFunc(o.names, func(name string) bool { return name == solidName })
+		o.names = slices.DeleteFunc(o.names, func(name string) bool { return name == analysis.SolidName })
 	}
 	if len(o.names) == 0 {
 		return nil, driver.Refuse("the two outputs have no field in common")

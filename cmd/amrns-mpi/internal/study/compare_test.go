@@ -8,6 +8,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
 
+	"github.com/amrns/amrns/cmd/amrns-mpi/internal/analysis"
 	"github.com/amrns/amrns/cmd/amrns-mpi/internal/driver"
 	"github.com/amrns/amrns/internal/mpitest"
 	"github.com/amrns/amrns/internal/store/storetest"
@@ -47,7 +48,7 @@ func (m mesh) hierarchy(c *comm.Comm, offset func(name string, x float64) float6
 	}
 	for l, level := range h.Levels {
 		width := 1 / float64(level.Grid.Cells[0])
-		eachValidCell(h, l, func(p *field.Patch, cell boxlayout.Index) {
+		analysis.EachValidCell(h, l, func(p *field.Patch, cell boxlayout.Index) {
 			x, y, z := (float64(cell[0])+0.5)*width, (float64(cell[1])+0.5)*width, (float64(cell[2])+0.5)*width
 			for f, name := range level.Names {
 				level.Fields[f][p.At(cell)] = (x*x+width*width/12)*y + z*float64(m.dim-2) + offset(name, x)
@@ -148,7 +149,7 @@ func TestDifferenceRefusesWhatDoesNotMatch(t *testing.T) {
 func withSolid(h *field.Hierarchy, edge, mark float64) *field.Hierarchy {
 	level := &h.Levels[0]
 	solid := level.Grid.New()
-	eachValidCell(h, 0, func(p *field.Patch, cell boxlayout.Index) {
+	analysis.EachValidCell(h, 0, func(p *field.Patch, cell boxlayout.Index) {
 		if (float64(cell[0])+0.5)*h.Spacing < edge {
 			solid[p.At(cell)] = mark
 			for _, f := range level.Fields {
@@ -156,7 +157,7 @@ func withSolid(h *field.Hierarchy, edge, mark float64) *field.Hierarchy {
 			}
 		}
 	})
-	level.Names, level.Fields = append(level.Names, solidName), append(level.Fields, solid)
+	level.Names, level.Fields = append(level.Names, analysis.SolidName), append(level.Fields, solid)
 	return h
 }
 
@@ -175,7 +176,7 @@ func TestDifferenceLeavesOutSolidCells(t *testing.T) {
 		}
 	}
 	got, err := Difference(c, withSolid(fine.hierarchy(c, noOffset), 0.25, 0.5), withSolid(fine.hierarchy(c, noOffset), 0.25, 0.25))
-	if err != nil || got[solidName].Linf != 0.25 {
+	if err != nil || got[analysis.SolidName].Linf != 0.25 {
 		t.Errorf("a scalar called solid: %v, %v", got, err)
 	}
 	if _, err := Difference(c, coarse.hierarchy(c, noOffset), withSolid(fine.hierarchy(c, noOffset), 1, 1)); err == nil {

@@ -144,7 +144,7 @@ func (s *Study) reference(c *comm.Comm, report *Report) (*field.Hierarchy, error
 		}
 		return h, nil
 	}
-	uniform, err := s.Case.With("amr=")
+	uniform, err := s.Case.Uniform()
 	if err == nil {
 		uniform, err = uniform.WithCells(s.ReferenceCells)
 	}

@@ -3,6 +3,7 @@ package study
 import (
 	"slices"
 
+	"github.com/amrns/amrns/cmd/amrns-mpi/internal/analysis"
 	"github.com/amrns/amrns/pkg/boxlayout"
 	"github.com/amrns/amrns/pkg/comm"
 	"github.com/amrns/amrns/pkg/field"
@@ -34,7 +35,7 @@ func (o *overlay) add(target, source *field.Hierarchy, minRatio int, sign float6
 			}
 		}
 		own, share := o.fields(target, l), 1/(float64(g.Cells[0])*float64(g.Cells[1])*float64(g.Cells[2])) // an int may overflow
-		eachValidCell(target, l, func(p *field.Patch, cell boxlayout.Index) {
+		analysis.EachValidCell(target, l, func(p *field.Patch, cell boxlayout.Index) {
 			at := p.At(cell)
 			if filled := means[0][at]; filled < 1-1e-9 {
 				return
@@ -63,7 +64,7 @@ func (o *overlay) coarsen(h *field.Hierarchy, l int, r boxlayout.Index) (*field.
 	wide := field.NewOwnedGrid(fine.Comm, boxlayout.NewLayout(domain, boxes), fine.Owner, 0)
 	sums, values := o.newSums(wide), o.fields(h, l)
 	weight := 1 / (float64(r[0]) * float64(r[1]) * float64(r[2]))
-	eachValidCell(h, l, func(p *field.Patch, cell boxlayout.Index) {
+	analysis.EachValidCell(h, l, func(p *field.Patch, cell boxlayout.Index) {
 		at, parent := p.At(cell), wide.Patch(p.ID).At(parents(boxlayout.Cell(cell), r).Lo)
 		sums[0][parent] += weight
 		for f := range values {
@@ -102,33 +103,13 @@ func (o *overlay) fields(h *field.Hierarchy, l int) []field.Field {
 		fields[f], _ = level.Field(name)
 	}
 	if slices.Contains(o.masked, h) {
-		solid, _ := level.Field(solidName)
+		solid, _ := level.Field(analysis.SolidName)
 		return append(fields, solid)
 	}
 	if o.hasSolid() {
 		return append(fields, level.Grid.New())
 	}
 	return fields
-}
-
-// solidName is the field that is 1 in the cells that are not fluid, and 0 in the others.
-const solidName = "solid"
-
-// marksSolid tells that field from a scalar of the same name, by its values. It is collective.
-func marksSolid(c *comm.Comm, h *field.Hierarchy) bool {
-	other := 0.0
-	for l, level := range h.Levels {
-		solid, found := level.Field(solidName)
-		if !found {
-			return false
-		}
-		eachValidCell(h, l, func(p *field.Patch, cell boxlayout.Index) {
-			if value := solid[p.At(cell)]; value != 0 && value != 1 {
-				other = 1
-			}
-		})
-	}
-	return c.MaxOf(other) == 0
 }
 
 // cellRatio returns how many cells of fine span one of coarse along each direction, and whether those are whole numbers.
@@ -139,20 +120,4 @@ func cellRatio(fine, coarse *field.Grid) (r boxlayout.Index, whole bool) {
 		}
 	}
 	return r, true
-}
-
-// eachValidCell visits this rank's cells of level l that no finer level covers.
-func eachValidCell(h *field.Hierarchy, l int, visit func(*field.Patch, boxlayout.Index)) {
-	g := h.Levels[l].Grid
-	covered := boxlayout.NewLayout(g.Domain, nil)
-	if l+1 < len(h.Levels) {
-		covered = h.Levels[l+1].Grid.Coarsen(h.Ratio)
-	}
-	for i := range g.Patches {
-		for _, box := range covered.Uncovered(g.Patches[i].Box) {
-			for cell := range box.All {
-				visit(&g.Patches[i], cell)
-			}
-		}
-	}
 }

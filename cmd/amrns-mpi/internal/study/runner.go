@@ -83,8 +83,8 @@ func (r Runner) PassWarnings(label string, s *physics.Solver) {
 func withoutOutput(flow *casefile.Case) (*casefile.Case, error) {
 	drop := []string{"output=", "checkpoint=", "probe=", "line=", "time.wall_limit=", "time.max_steps="}
 	if flow.Flow.AMR.MaxLevel == 0 {
-		drop = append(drop, "amr=", fmt.Sprint("amr.max_box=", flow.Flow.WithDefaults().AMR.MaxBox),
-			fmt.Sprint("amr.block=", flow.Flow.WithDefaults().AMR.Block))
+		amr := flow.Flow.WithDefaults().AMR
+		return flow.Uniform(append(drop, fmt.Sprint("amr.max_box=", amr.MaxBox), fmt.Sprint("amr.block=", amr.Block))...)
 	}
 	return flow.With(drop...)
 }
@@ -92,7 +92,7 @@ func withoutOutput(flow *casefile.Case) (*casefile.Case, error) {
 // Fingerprint returns a short hash of the resolved case.
 func Fingerprint(flow *casefile.Case) string {
 	text := flow.Resolved()
-	if len(flow.Flow.Bodies) > 0 { // their files may change under the same names
+	if len(flow.ShapeFiles) > 0 { // they may change under the same names
 		text = fmt.Append(slices.Clone(text), flow.FlowHash())
 	}
 	sum := sha256.Sum256(text)
