@@ -8,7 +8,7 @@ import (
 	"strings"
 )
 
-//go:embed *.toml *.csv
+//go:embed *.toml *.csv *.dat
 var files embed.FS
 
 // Names lists the built-in cases in alphabetical order.
@@ -36,5 +36,5 @@ func Summary(name string) string {
 	return strings.TrimPrefix(string(line), "# ")
 }
 
-// Data returns a table that comes with the built-in cases.
+// Data returns a table or a shape that comes with the built-in cases.
 func Data(name string) ([]byte, error) { return files.ReadFile(name) }
