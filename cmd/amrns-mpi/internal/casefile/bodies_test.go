@@ -108,6 +108,7 @@ func TestMistakesInBodies(t *testing.T) {
 		disc + "scalars.slat.value = 1" + scalars:                    `did you mean "salt"`,
 		disc + "scalars.T = { value = 1, gradient = 0 }" + scalars:   "together with",
 		disc + "scalars.solid.value = 1\n[[scalar]]\nname = 'solid'": "already in use",
+		disc + "[output]\nwindow = { lo = [0, 1], hi = [1, 1] }":     "above lo along y",
 		disc + "scale = 0":                                           "positive",
 		disc + "rotate = [0, 0, 1]":                                  "must be a number",
 		disc + disc[len(minimal):]:                                   "already in use",

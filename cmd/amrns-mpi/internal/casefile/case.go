@@ -67,8 +67,9 @@ type Output struct {
 	PictureFields []PictureField // at least one
 	SliceAxis     int            // pictures of a 3D flow show the plane where this coordinate equals SliceAt
 	SliceAt       float64
-	Spectrum      bool    // whether each plot comes with a spectrum
-	ProfilesOver  [3]bool // the directions over which the statistics are averaged; none: no profiles
+	Window        [2][3]float64 // the low and high corner of what pictures show; both 0: the domain
+	Spectrum      bool          // whether each plot comes with a spectrum
+	ProfilesOver  [3]bool       // the directions over which the statistics are averaged; none: no profiles
 }
 
 // PictureField is a field that is drawn.

@@ -94,7 +94,7 @@ func TestEveryKeyArrives(t *testing.T) {
 		Lines:  []Line{{Name: "across", To: [3]float64{0, 1}, Points: 17}},
 		Output: Output{
 			PlotEvery: 0.25, VTK: true, PictureFields: []PictureField{{Name: "mean_T"}, {"T", [2]float64{0, 1}}},
-			SliceAxis: 1, Spectrum: true, ProfilesOver: [3]bool{true, false, true},
+			SliceAxis: 1, Window: [2][3]float64{{-0.5}, {1, 1, 0.25}}, Spectrum: true, ProfilesOver: [3]bool{true, false, true},
 		},
 		Checkpoint: Checkpoint{EverySteps: 100, Every: 30 * time.Minute, Keep: 3},
 	}

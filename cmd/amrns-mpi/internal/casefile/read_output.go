@@ -56,6 +56,7 @@ func readOutput(s *section) {
 	out.Pictures = s.enabled("pictures")
 	readPictureFields(s)
 	readSlice(s)
+	readWindow(s)
 	periodic := func(ends [2]physics.Boundary) bool { return ends[0].Kind == physics.Periodic }
 	if out.Spectrum = s.flag("spectrum", false); out.Spectrum && !slices.ContainsFunc(s.c.Flow.Boundary[:s.dim], periodic) {
 		s.failf("spectrum", "is taken along the periodic directions, but there is none")
@@ -124,6 +125,21 @@ func readSlice(output *section) {
 	out.SliceAt = (d.Lo[out.SliceAxis] + d.Hi[out.SliceAxis]) / 2
 	s.number("at", &out.SliceAt, anySign)
 	out.SliceAt = s.within("at", out.SliceAxis, out.SliceAt)
+}
+
+func readWindow(output *section) {
+	if output.get("window") == nil {
+		return
+	}
+	s := output.inline("window")
+	lo, hi := s.place("lo"), s.place("hi")
+	for a, axis := range axes[:s.dim] {
+		if s.hasDomain && sound(s.get("lo")) && sound(s.get("hi")) && lo[a] >= hi[a] {
+			s.failf("hi", "must lie above lo along %s", axis)
+			return
+		}
+	}
+	s.c.Output.Window = [2][3]float64{lo, hi}
 }
 
 func readCheckpoint(s *section) {

@@ -78,7 +78,8 @@ func (r *run) plot() error {
 
 func pictureOptions(cs *casefile.Case, solver *physics.Solver, f casefile.PictureField) picture.Options {
 	return picture.Options{
-		Title: cs.Name, Field: f.Name, Range: f.Range, SliceAxis: cs.Output.SliceAxis, SliceAt: cs.Output.SliceAt, Bodies: solidShape(solver),
+		Title: cs.Name, Field: f.Name, Range: f.Range, SliceAxis: cs.Output.SliceAxis, SliceAt: cs.Output.SliceAt,
+		Window: cs.Output.Window, Bodies: solidShape(solver),
 	}
 }
 

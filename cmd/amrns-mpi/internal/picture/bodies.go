@@ -144,12 +144,16 @@ func DrawGeometry(c *comm.Comm, path string, h *field.Hierarchy, opt Options) er
 
 func composeGeometry(v *view, r *raster, opt Options) *image.Paletted {
 	f := newFigure(v, false)
+	starts := make([][2][]bool, len(v.Levels))
+	for l := range starts {
+		starts[l] = v.cellStarts(l)
+	}
 	for i, value := range r.values {
 		pixel, colour := [2]int{i % v.size[0], i / v.size[0]}, uint8(paper)
 		if isSolid(value) {
 			colour = solidCellGrey
 		}
-		if v.startsCell(int(r.levels[i]), pixel) {
+		if lines := starts[r.levels[i]]; lines[0][pixel[0]] || lines[1][pixel[1]] {
 			colour += gridGrey
 		}
 		f.set(pixel[0], pixel[1], colour)
@@ -163,10 +167,15 @@ func composeGeometry(v *view, r *raster, opt Options) *image.Paletted {
 	return f.Paletted
 }
 
-// startsCell reports that a pixel is in the first row or column of a cell of level l, if those are large enough for lines between them.
-func (v *view) startsCell(l int, pixel [2]int) bool {
-	if v.size[0] < minPatch*v.cells(l, 0) || v.size[1] < minPatch*v.cells(l, 1) {
-		return false
+// cellStarts marks the first column and row of pixels in each cell of level l, if those are large enough for lines between them.
+func (v *view) cellStarts(l int) (starts [2][]bool) {
+	const leastPixels = 4
+	large := v.size[0] >= leastPixels*v.cells(l, 0) && v.size[1] >= leastPixels*v.cells(l, 1)
+	for a, n := range v.size {
+		starts[a] = make([]bool, n)
+		for pixel := 1; large && pixel < n; pixel++ {
+			starts[a][pixel] = v.cellAt(l, a, pixel) != v.cellAt(l, a, pixel-1)
+		}
 	}
-	return v.cellAt(l, 0, pixel[0]) != v.cellAt(l, 0, max(pixel[0]-1, 0)) || v.cellAt(l, 1, pixel[1]) != v.cellAt(l, 1, max(pixel[1]-1, 0))
+	return starts
 }

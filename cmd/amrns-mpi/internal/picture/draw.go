@@ -18,7 +18,8 @@ type Options struct {
 	Range     [2]float64 // of the colour bar; unless it increases, one is chosen to suit the field
 	SliceAxis int        // in 3D the picture shows the layer of cells in which this coordinate is SliceAt
 	SliceAt   float64
-	Bodies    Shape // if not nil, they are drawn, and cells in which the field "solid" is 1 are left out
+	Window    [2][3]float64 // the low and high corner of what is shown, in each direction in which they increase
+	Bodies    Shape         // if not nil, they are drawn, and cells in which the field "solid" is 1 are left out
 }
 
 // Draw writes a PNG of one field. It is collective, and gives the same bytes on any number of ranks.

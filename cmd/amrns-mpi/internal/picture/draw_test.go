@@ -67,6 +67,27 @@ func drawn(t *testing.T, h *field.Hierarchy, opt Options) *image.Paletted {
 	return img
 }
 
+func TestAWindowShowsItsCellsAlone(t *testing.T) {
+	h := vortices(comm.Self())
+	storetest.Add(h, "ramp", func(_ int, x, y, _ float64) float64 { return x + 10*y })
+	corner := func(i, j float64) [3]float64 { return [3]float64{h.Origin[0] + i*h.Spacing, h.Origin[1] + j*h.Spacing} }
+	v, r := sampled(t, h, Options{Field: "ramp", Window: [2][3]float64{corner(3.5, 6), corner(20, 25.1)}})
+	if want := storetest.Box(3, 6, 20, 26); v.window != want {
+		t.Fatalf("it shows %v, want %v", v.window, want)
+	}
+	lo, hi := corner(3, 6), corner(20, 26)
+	for i, got := range r.values {
+		x := lo[0] + (hi[0]-lo[0])*(float64(i%v.size[0])+0.5)/float64(v.size[0])
+		y := lo[1] + (hi[1]-lo[1])*(float64(i/v.size[0])+0.5)/float64(v.size[1])
+		if width := h.Spacing / math.Pow(float64(h.Ratio), float64(r.levels[i])); math.Abs(got-x-10*y) > 5.501*width {
+			t.Fatalf("at (%g, %g) it shows %g", x, y, got)
+		}
+	}
+	if r.least < lo[0]+10*lo[1] || r.greatest > hi[0]+10*hi[1] || slices.Max(r.levels) == 0 {
+		t.Errorf("the extremes are %g and %g, on %d finer levels", r.least, r.greatest, slices.Max(r.levels))
+	}
+}
+
 func TestSameBytesOnAnyRankCount(t *testing.T) {
 	path := filepath.Join(mpitest.Dir(t), "picture.png")
 	mpitest.Same(t, []int{1, 2, 5}, func(c *comm.Comm) string {

@@ -23,11 +23,20 @@ func TestSquares(t *testing.T) {
 		"-1 -1\n1 -1\n1 1\n-1 1",
 		"x,y\n-1,-1\n-1,1\n1,1\n1,1\n1,-1\n-1,-1\n",
 		"2412 squared\n# a comment\n-1.\t-1d0 0\n0 -1 0\n\n1 -1 0 # another\n1 1 0\n\u22121 .1E1 0\n",
+		"X;Y\n-1,0;-1\n1,0;-1\n1;1,0\n-1;1\n",
+		"CLARK-Y 11.7% smoothed\n----\n-1 -1\n1 -1\n1 1\n-1 1",
 		strings.Repeat("-1;-1\n1;-1\n1;1\n-1;1\n", 2),
 	} {
 		checkValues(t, mustReadPolygon(t, text, AsGiven), func(p r3.Vec) float64 {
 			return cuboidDistance(p, r3.Vec{}, r3.Vec{X: 1, Y: 1, Z: 100})
 		})
+	}
+}
+
+func TestAHeaderPicksTheColumns(t *testing.T) {
+	points, err := readPoints("A plate\nlabel,Y,X\nnose,1,2\ntail,3,4\n")
+	if got := fmt.Sprint(points, err); got != "[{2 1 0} {4 3 0}] <nil>" {
+		t.Error(got)
 	}
 }
 
@@ -81,12 +90,15 @@ func TestAirfoils(t *testing.T) {
 func TestDamagedPolygons(t *testing.T) {
 	_, lednicer := airfoil(-0.1015)
 	for text, want := range map[string]string{
-		"":                  "two points or more",
-		"1 1\n1 1":          "no extent",
-		"0,5 0,25\n1,5 0,5": "line 1,",
-		"0.5 O.1\n0 0\n1 1": "line 1,",
-		"0 0\n1 nan\n1 1":   "line 2,",
-		"0 0\n1 1\nend":     "line 3,",
+		"":                       "two points or more",
+		"1 1\n1 1":               "no extent",
+		"0,5 0,25\n1,5 0,5":      "line 1,",
+		"0.5 O.1\n0 0\n1 1":      "line 1,",
+		"x,y\nn/a,0.5\n0,0\n1,1": "line 2,",
+		"0,0\n#DIV/0!,1\n1,1":    "line 2,",
+		"0 0 0\n1 0 0.5\n1 1 0":  "line 2,",
+		"0 0\n1 nan\n1 1":        "line 2,",
+		"0 0\n1 1\nend":          "line 3,",
 		lednicer[:strings.LastIndex(lednicer, " 1.0")]: "announces 41 + 41 points",
 	} {
 		if _, err := ReadPolygon(text, AsGiven); err == nil || !strings.Contains(err.Error(), want) {
