@@ -34,7 +34,9 @@ func readPoints(text string) (points []r3.Vec, err error) {
 		case ok:
 			points = append(points, p)
 		case points == nil && isTitle(words):
-			header = words
+			if slices.Contains(words, "x") {
+				header = words
+			}
 		default:
 			return nil, fmt.Errorf("line %d, %.40q, is not a point; %s, and a title may start with #", number, strings.TrimSpace(line), pointFormat)
 		}
@@ -93,7 +95,7 @@ func isTitle(words []string) bool {
 		}
 		lettered = lettered || strings.ContainsFunc(word, unicode.IsLetter)
 	}
-	return numbers <= 1 && (lettered || len(words) == 1)
+	return numbers <= 1 && (lettered || len(words) == 1 || !strings.ContainsFunc(strings.Join(words, ""), unicode.IsDigit))
 }
 
 var goSpelling = strings.NewReplacer("d", "e", "D", "e", "\u2212", "-")

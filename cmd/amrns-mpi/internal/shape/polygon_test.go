@@ -34,7 +34,7 @@ func TestSquares(t *testing.T) {
 }
 
 func TestAHeaderPicksTheColumns(t *testing.T) {
-	points, err := readPoints("A plate\nlabel,Y,X\nnose,1,2\ntail,3,4\n")
+	points, err := readPoints("A plate\nlabel,Y,X\n-,-,-\nnose,1,2\ntail,3,4\n")
 	if got := fmt.Sprint(points, err); got != "[{2 1 0} {4 3 0}] <nil>" {
 		t.Error(got)
 	}
