@@ -21,12 +21,14 @@ type reader struct {
 	scope   *formula.Scope
 	origins origins
 	files   Files
-	data    [][]byte // the contents of its tables
+	data    [][]byte // the contents of its tables and shapes
 
 	sections  []*section        // in the order of the resolved case
 	excused   []string          // keys and tables whose absence another mistake explains
 	resets    map[string]func() // take a setting back to its default
 	hasDomain bool              // the domain is sound, so that places can be checked against it
+
+	hasNamelessScalar bool // so the names in a body's conditions cannot be checked
 }
 
 func newReader(report *report) *reader {
@@ -61,7 +63,8 @@ func (r *reader) read(root *value) {
 	amr := file.child("amr")
 	readAMR(amr)
 	readExact(file.child("exact"))
-	readScalars(file.entries("scalar"))
+	readScalars(file.entries("scalar"), len(itemsOf(file.get("body"))) > 0)
+	readBodies(file.entries("body"))
 	settleMaxLevel(amr)
 	readStatistics(file.child("statistics"), file.get("statistics") != nil)
 	readProbes(file.entries("probe"))
