@@ -1945,6 +1945,42 @@ func distanceGeneric(s *Span, x, y []float64) (sum, largest float64) {
 	return r0.value(), r1.value()
 }
 
+func dot(s *Span, x, y []float64) (sum float64) {
+	if s.empty() {
+		return
+	}
+	e := s.extent()
+	switch {
+	case true:
+		e.check(x)
+		e.check(y)
+		switch chosen {
+		case avx512:
+			return dotAVX512(s, unsafe.SliceData(x), unsafe.SliceData(y))
+		case avx2:
+			return dotAVX2(s, unsafe.SliceData(x), unsafe.SliceData(y))
+		default:
+			return dotGeneric(s, x, y)
+		}
+	default:
+		panic("kernel: dot has no such variant")
+	}
+}
+
+func dotGeneric(s *Span, x, y []float64) (sum float64) {
+	var r0 partialSums
+	for k := range s.N[2] {
+		for j := range s.N[1] {
+			at := s.row(j, k)
+			for i := range s.N[0] {
+				c := at + i
+				r0.add(i, s.N[0], float64(x[c]*y[c]))
+			}
+		}
+	}
+	return r0.value()
+}
+
 func squares(s *Span, dim int, x []float64, ofJumps float64) (sum float64) {
 	if s.empty() {
 		return

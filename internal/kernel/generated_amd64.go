@@ -405,6 +405,12 @@ func distanceAVX512(s *Span, x, y *float64) (sum, largest float64)
 func distanceAVX2(s *Span, x, y *float64) (sum, largest float64)
 
 //go:noescape
+func dotAVX512(s *Span, x, y *float64) (sum float64)
+
+//go:noescape
+func dotAVX2(s *Span, x, y *float64) (sum float64)
+
+//go:noescape
 func squares2AVX512(s *Span, x *float64, ofJumps float64) (sum float64)
 
 //go:noescape

@@ -12323,6 +12323,95 @@ done467:
 	VZEROUPPER
 	RET
 
+// func dotAVX512(s *Span, x *float64, y *float64) (sum float64)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL
+TEXT ·dotAVX512(SB), $40-32
+	MOVQ   s+0(FP), AX
+	MOVQ   x+8(FP), CX
+	MOVQ   (AX), DX
+	LEAQ   (CX)(DX*8), CX
+	MOVQ   32(AX), DX
+	SHLQ   $0x03, DX
+	MOVQ   32(AX), BX
+	SHLQ   $0x03, BX
+	MOVQ   40(AX), SI
+	SHLQ   $0x03, SI
+	IMULQ  16(AX), BX
+	MOVQ   8(AX), DI
+	SHLQ   $0x03, DI
+	SUBQ   DI, DX
+	SUBQ   BX, SI
+	MOVQ   DX, (SP)
+	MOVQ   SI, 8(SP)
+	MOVQ   8(AX), DX
+	MOVQ   DX, 16(SP)
+	MOVQ   16(AX), DX
+	MOVQ   DX, 24(SP)
+	MOVQ   24(AX), AX
+	MOVQ   AX, 32(SP)
+	MOVQ   y+16(FP), AX
+	SUBQ   x+8(FP), AX
+	VXORPD Z0, Z0, Z0
+
+plane470:
+	MOVQ 24(SP), DX
+
+row471:
+	MOVQ 16(SP), BX
+	SUBQ $0x08, BX
+	JLT  tail473
+
+loop472:
+	VMOVUPD       (CX), Z1
+	VMULPD        (CX)(AX*1), Z1, Z1
+	VADDPD        Y1, Y0, Y0
+	VEXTRACTF64X4 $0x01, Z1, Y1
+	VADDPD        Y1, Y0, Y0
+	ADDQ          $0x40, CX
+	SUBQ          $0x08, BX
+	JGE           loop472
+	TESTQ         $0x00000007, BX
+	JZ            done474
+
+tail473:
+	TESTQ   $0x00000004, BX
+	JZ      tail475
+	VMOVUPD (CX), Y1
+	VMULPD  (CX)(AX*1), Y1, Y1
+	VADDPD  Y1, Y0, Y0
+	ADDQ    $0x20, CX
+
+tail475:
+	TESTQ   $0x00000002, BX
+	JZ      tail476
+	VMOVUPD (CX), X1
+	VMULPD  (CX)(AX*1), X1, X2
+	VADDPD  Y2, Y0, Y0
+	ADDQ    $0x10, CX
+
+tail476:
+	TESTQ  $0x00000001, BX
+	JZ     done474
+	VMOVSD (CX), X1
+	VMULSD (CX)(AX*1), X1, X2
+	VADDPD Y2, Y0, Y0
+	ADDQ   $0x08, CX
+
+done474:
+	ADDQ          (SP), CX
+	DECQ          DX
+	JNZ           row471
+	ADDQ          8(SP), CX
+	DECQ          32(SP)
+	JNZ           plane470
+	VEXTRACTF64X2 $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VUNPCKHPD     X0, X0, X1
+	VADDPD        X1, X0, X0
+	VMOVSD        X0, sum+24(FP)
+	VZEROUPPER
+	RET
+
 // func squares2AVX512(s *Span, x *float64, ofJumps float64) (sum float64)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL
 TEXT ·squares2AVX512(SB), $40-32
@@ -12360,15 +12449,15 @@ TEXT ·squares2AVX512(SB), $40-32
 	VBROADCASTSD ofJumps+16(FP), Z0
 	VXORPD       Z1, Z1, Z1
 
-plane470:
+plane477:
 	MOVQ 24(SP), AX
 
-row471:
+row478:
 	MOVQ 16(SP), SI
 	SUBQ $0x08, SI
-	JLT  tail473
+	JLT  tail480
 
-loop472:
+loop479:
 	VMOVUPD       8(CX), Z2
 	VSUBPD        -8(CX), Z2, Z2
 	VMULPD        Z2, Z2, Z2
@@ -12385,13 +12474,13 @@ loop472:
 	VADDPD        Y2, Y1, Y1
 	ADDQ          $0x40, CX
 	SUBQ          $0x08, SI
-	JGE           loop472
+	JGE           loop479
 	TESTQ         $0x00000007, SI
-	JZ            done474
+	JZ            done481
 
-tail473:
+tail480:
 	TESTQ   $0x00000004, SI
-	JZ      tail475
+	JZ      tail482
 	VMOVUPD 8(CX), Y2
 	VSUBPD  -8(CX), Y2, Y2
 	VMULPD  Y2, Y2, Y2
@@ -12406,9 +12495,9 @@ tail473:
 	VADDPD  Y2, Y1, Y1
 	ADDQ    $0x20, CX
 
-tail475:
+tail482:
 	TESTQ   $0x00000002, SI
-	JZ      tail476
+	JZ      tail483
 	VMOVUPD 8(CX), X2
 	VSUBPD  -8(CX), X2, X2
 	VMULPD  X2, X2, X2
@@ -12423,9 +12512,9 @@ tail475:
 	VADDPD  Y3, Y1, Y1
 	ADDQ    $0x10, CX
 
-tail476:
+tail483:
 	TESTQ  $0x00000001, SI
-	JZ     done474
+	JZ     done481
 	VMOVSD 8(CX), X2
 	VSUBSD -8(CX), X2, X2
 	VMULSD X2, X2, X2
@@ -12440,13 +12529,13 @@ tail476:
 	VADDPD Y3, Y1, Y1
 	ADDQ   $0x08, CX
 
-done474:
+done481:
 	ADDQ          (SP), CX
 	DECQ          AX
-	JNZ           row471
+	JNZ           row478
 	ADDQ          8(SP), CX
 	DECQ          32(SP)
-	JNZ           plane470
+	JNZ           plane477
 	VEXTRACTF64X2 $0x01, Y1, X0
 	VADDPD        X0, X1, X1
 	VUNPCKHPD     X1, X1, X0
@@ -12500,15 +12589,15 @@ TEXT ·squares3AVX512(SB), $40-32
 	VBROADCASTSD ofJumps+16(FP), Z0
 	VXORPD       Z1, Z1, Z1
 
-plane477:
+plane484:
 	MOVQ 24(SP), AX
 
-row478:
+row485:
 	MOVQ 16(SP), R8
 	SUBQ $0x08, R8
-	JLT  tail480
+	JLT  tail487
 
-loop479:
+loop486:
 	VMOVUPD       8(CX), Z2
 	VSUBPD        -8(CX), Z2, Z2
 	VMULPD        Z2, Z2, Z2
@@ -12529,13 +12618,13 @@ loop479:
 	VADDPD        Y2, Y1, Y1
 	ADDQ          $0x40, CX
 	SUBQ          $0x08, R8
-	JGE           loop479
+	JGE           loop486
 	TESTQ         $0x00000007, R8
-	JZ            done481
+	JZ            done488
 
-tail480:
+tail487:
 	TESTQ   $0x00000004, R8
-	JZ      tail482
+	JZ      tail489
 	VMOVUPD 8(CX), Y2
 	VSUBPD  -8(CX), Y2, Y2
 	VMULPD  Y2, Y2, Y2
@@ -12554,9 +12643,9 @@ tail480:
 	VADDPD  Y2, Y1, Y1
 	ADDQ    $0x20, CX
 
-tail482:
+tail489:
 	TESTQ   $0x00000002, R8
-	JZ      tail483
+	JZ      tail490
 	VMOVUPD 8(CX), X2
 	VSUBPD  -8(CX), X2, X2
 	VMULPD  X2, X2, X2
@@ -12575,9 +12664,9 @@ tail482:
 	VADDPD  Y3, Y1, Y1
 	ADDQ    $0x10, CX
 
-tail483:
+tail490:
 	TESTQ  $0x00000001, R8
-	JZ     done481
+	JZ     done488
 	VMOVSD 8(CX), X2
 	VSUBSD -8(CX), X2, X2
 	VMULSD X2, X2, X2
@@ -12596,13 +12685,13 @@ tail483:
 	VADDPD Y3, Y1, Y1
 	ADDQ   $0x08, CX
 
-done481:
+done488:
 	ADDQ          (SP), CX
 	DECQ          AX
-	JNZ           row478
+	JNZ           row485
 	ADDQ          8(SP), CX
 	DECQ          32(SP)
-	JNZ           plane477
+	JNZ           plane484
 	VEXTRACTF64X2 $0x01, Y1, X0
 	VADDPD        X0, X1, X1
 	VUNPCKHPD     X1, X1, X0
@@ -12643,15 +12732,15 @@ TEXT ·runningMeanAVX512(SB), $40-40
 	SUBQ         mean+8(FP), DX
 	VBROADCASTSD share+32(FP), Z0
 
-plane484:
+plane491:
 	MOVQ 24(SP), BX
 
-row485:
+row492:
 	MOVQ 16(SP), SI
 	SUBQ $0x08, SI
-	JLT  tail487
+	JLT  tail494
 
-loop486:
+loop493:
 	VMOVUPD (CX), Z1
 	VMOVUPD (CX)(AX*1), Z2
 	VSUBPD  Z1, Z2, Z2
@@ -12661,13 +12750,13 @@ loop486:
 	VMOVUPD Z1, (CX)
 	ADDQ    $0x40, CX
 	SUBQ    $0x08, SI
-	JGE     loop486
+	JGE     loop493
 	TESTQ   $0x00000007, SI
-	JZ      done488
+	JZ      done495
 
-tail487:
+tail494:
 	TESTQ   $0x00000004, SI
-	JZ      tail489
+	JZ      tail496
 	VMOVUPD (CX), Y1
 	VMOVUPD (CX)(AX*1), Y2
 	VSUBPD  Y1, Y2, Y2
@@ -12677,9 +12766,9 @@ tail487:
 	VMOVUPD Y1, (CX)
 	ADDQ    $0x20, CX
 
-tail489:
+tail496:
 	TESTQ   $0x00000002, SI
-	JZ      tail490
+	JZ      tail497
 	VMOVUPD (CX), X1
 	VMOVUPD (CX)(AX*1), X2
 	VSUBPD  X1, X2, X2
@@ -12689,9 +12778,9 @@ tail489:
 	VMOVUPD X1, (CX)
 	ADDQ    $0x10, CX
 
-tail490:
+tail497:
 	TESTQ  $0x00000001, SI
-	JZ     done488
+	JZ     done495
 	VMOVSD (CX), X1
 	VMOVSD (CX)(AX*1), X2
 	VSUBSD X1, X2, X2
@@ -12701,13 +12790,13 @@ tail490:
 	VMOVSD X1, (CX)
 	ADDQ   $0x08, CX
 
-done488:
+done495:
 	ADDQ (SP), CX
 	DECQ BX
-	JNZ  row485
+	JNZ  row492
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane484
+	JNZ  plane491
 	VZEROUPPER
 	RET
 
@@ -12761,15 +12850,15 @@ TEXT ·meanProduct2AVX512(SB), $40-56
 	VBROADCASTSD kept+40(FP), Z1
 	VBROADCASTSD ofProduct+48(FP), Z2
 
-plane491:
+plane498:
 	MOVQ 24(SP), AX
 
-row492:
+row499:
 	MOVQ 16(SP), R10
 	SUBQ $0x08, R10
-	JLT  tail494
+	JLT  tail501
 
-loop493:
+loop500:
 	VMOVUPD 8(CX)(DX*1), Z3
 	VSUBPD  -8(CX)(DX*1), Z3, Z3
 	VMOVUPD 8(CX)(BX*1), Z4
@@ -12792,13 +12881,13 @@ loop493:
 	VMOVUPD Z3, (CX)
 	ADDQ    $0x40, CX
 	SUBQ    $0x08, R10
-	JGE     loop493
+	JGE     loop500
 	TESTQ   $0x00000007, R10
-	JZ      done495
+	JZ      done502
 
-tail494:
+tail501:
 	TESTQ   $0x00000004, R10
-	JZ      tail496
+	JZ      tail503
 	VMOVUPD 8(CX)(DX*1), Y3
 	VSUBPD  -8(CX)(DX*1), Y3, Y3
 	VMOVUPD 8(CX)(BX*1), Y4
@@ -12821,9 +12910,9 @@ tail494:
 	VMOVUPD Y3, (CX)
 	ADDQ    $0x20, CX
 
-tail496:
+tail503:
 	TESTQ   $0x00000002, R10
-	JZ      tail497
+	JZ      tail504
 	VMOVUPD 8(CX)(DX*1), X3
 	VSUBPD  -8(CX)(DX*1), X3, X3
 	VMOVUPD 8(CX)(BX*1), X4
@@ -12846,9 +12935,9 @@ tail496:
 	VMOVUPD X3, (CX)
 	ADDQ    $0x10, CX
 
-tail497:
+tail504:
 	TESTQ  $0x00000001, R10
-	JZ     done495
+	JZ     done502
 	VMOVSD 8(CX)(DX*1), X3
 	VSUBSD -8(CX)(DX*1), X3, X3
 	VMOVSD 8(CX)(BX*1), X4
@@ -12871,13 +12960,13 @@ tail497:
 	VMOVSD X3, (CX)
 	ADDQ   $0x08, CX
 
-done495:
+done502:
 	ADDQ (SP), CX
 	DECQ AX
-	JNZ  row492
+	JNZ  row499
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane491
+	JNZ  plane498
 	VZEROUPPER
 	RET
 
@@ -12947,15 +13036,15 @@ TEXT ·meanProduct3AVX512(SB), $40-56
 	VBROADCASTSD kept+40(FP), Z1
 	VBROADCASTSD ofProduct+48(FP), Z2
 
-plane498:
+plane505:
 	MOVQ 24(SP), AX
 
-row499:
+row506:
 	MOVQ 16(SP), R14
 	SUBQ $0x08, R14
-	JLT  tail501
+	JLT  tail508
 
-loop500:
+loop507:
 	VMOVUPD 8(CX)(DX*1), Z3
 	VSUBPD  -8(CX)(DX*1), Z3, Z3
 	VMOVUPD 8(CX)(BX*1), Z4
@@ -12984,13 +13073,13 @@ loop500:
 	VMOVUPD Z3, (CX)
 	ADDQ    $0x40, CX
 	SUBQ    $0x08, R14
-	JGE     loop500
+	JGE     loop507
 	TESTQ   $0x00000007, R14
-	JZ      done502
+	JZ      done509
 
-tail501:
+tail508:
 	TESTQ   $0x00000004, R14
-	JZ      tail503
+	JZ      tail510
 	VMOVUPD 8(CX)(DX*1), Y3
 	VSUBPD  -8(CX)(DX*1), Y3, Y3
 	VMOVUPD 8(CX)(BX*1), Y4
@@ -13019,9 +13108,9 @@ tail501:
 	VMOVUPD Y3, (CX)
 	ADDQ    $0x20, CX
 
-tail503:
+tail510:
 	TESTQ   $0x00000002, R14
-	JZ      tail504
+	JZ      tail511
 	VMOVUPD 8(CX)(DX*1), X3
 	VSUBPD  -8(CX)(DX*1), X3, X3
 	VMOVUPD 8(CX)(BX*1), X4
@@ -13050,9 +13139,9 @@ tail503:
 	VMOVUPD X3, (CX)
 	ADDQ    $0x10, CX
 
-tail504:
+tail511:
 	TESTQ  $0x00000001, R14
-	JZ     done502
+	JZ     done509
 	VMOVSD 8(CX)(DX*1), X3
 	VSUBSD -8(CX)(DX*1), X3, X3
 	VMOVSD 8(CX)(BX*1), X4
@@ -13081,13 +13170,13 @@ tail504:
 	VMOVSD X3, (CX)
 	ADDQ   $0x08, CX
 
-done502:
+done509:
 	ADDQ (SP), CX
 	DECQ AX
-	JNZ  row499
+	JNZ  row506
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane498
+	JNZ  plane505
 	VZEROUPPER
 	RET
 
@@ -13161,15 +13250,15 @@ TEXT ·curlAndDivergence2AVX512(SB), $40-96
 	MOVQ         curlZ+48(FP), AX
 	SUBQ         u+8(FP), AX
 
-plane505:
+plane512:
 	MOVQ 24(SP), R13
 
-row506:
+row513:
 	MOVQ 16(SP), R14
 	SUBQ $0x08, R14
-	JLT  tail508
+	JLT  tail515
 
-loop507:
+loop514:
 	VMOVUPD 8(CX), Z5
 	VSUBPD  -8(CX), Z5, Z5
 	VMULPD  Z0, Z5, Z5
@@ -13205,13 +13294,13 @@ loop507:
 	VMOVUPD Z5, (CX)(AX*1)
 	ADDQ    $0x40, CX
 	SUBQ    $0x08, R14
-	JGE     loop507
+	JGE     loop514
 	TESTQ   $0x00000007, R14
-	JZ      done509
+	JZ      done516
 
-tail508:
+tail515:
 	TESTQ   $0x00000004, R14
-	JZ      tail510
+	JZ      tail517
 	VMOVUPD 8(CX), Y5
 	VSUBPD  -8(CX), Y5, Y5
 	VMULPD  Y0, Y5, Y5
@@ -13247,9 +13336,9 @@ tail508:
 	VMOVUPD Y5, (CX)(AX*1)
 	ADDQ    $0x20, CX
 
-tail510:
+tail517:
 	TESTQ   $0x00000002, R14
-	JZ      tail511
+	JZ      tail518
 	VMOVUPD 8(CX), X5
 	VSUBPD  -8(CX), X5, X5
 	VMULPD  X0, X5, X5
@@ -13285,9 +13374,9 @@ tail510:
 	VMOVUPD X5, (CX)(AX*1)
 	ADDQ    $0x10, CX
 
-tail511:
+tail518:
 	TESTQ   $0x00000001, R14
-	JZ      done509
+	JZ      done516
 	VMOVSD  8(CX), X5
 	VSUBSD  -8(CX), X5, X5
 	VMULSD  X0, X5, X5
@@ -13323,13 +13412,13 @@ tail511:
 	VMOVSD  X5, (CX)(AX*1)
 	ADDQ    $0x08, CX
 
-done509:
+done516:
 	ADDQ          (SP), CX
 	DECQ          R13
-	JNZ           row506
+	JNZ           row513
 	ADDQ          8(SP), CX
 	DECQ          32(SP)
-	JNZ           plane505
+	JNZ           plane512
 	VEXTRACTF64X4 $0x01, Z4, Y0
 	VPMAXSQ       Y0, Y4, Y4
 	VEXTRACTF64X2 $0x01, Y4, X0
@@ -13500,15 +13589,15 @@ TEXT ·curlAndDivergence3AVX512(SB), $192-96
 	SUBQ         u+8(FP), AX
 	MOVQ         AX, 184(SP)
 
-plane512:
+plane519:
 	MOVQ 24(SP), AX
 
-row513:
+row520:
 	MOVQ 16(SP), R14
 	SUBQ $0x08, R14
-	JLT  tail515
+	JLT  tail522
 
-loop514:
+loop521:
 	VMOVUPD 8(CX), Z6
 	VSUBPD  -8(CX), Z6, Z6
 	VMULPD  Z0, Z6, Z6
@@ -13609,13 +13698,13 @@ loop514:
 	VMOVUPD Z6, (CX)(R15*1)
 	ADDQ    $0x40, CX
 	SUBQ    $0x08, R14
-	JGE     loop514
+	JGE     loop521
 	TESTQ   $0x00000007, R14
-	JZ      done516
+	JZ      done523
 
-tail515:
+tail522:
 	TESTQ   $0x00000004, R14
-	JZ      tail517
+	JZ      tail524
 	VMOVUPD 8(CX), Y6
 	VSUBPD  -8(CX), Y6, Y6
 	VMULPD  Y0, Y6, Y6
@@ -13716,9 +13805,9 @@ tail515:
 	VMOVUPD Y6, (CX)(R15*1)
 	ADDQ    $0x20, CX
 
-tail517:
+tail524:
 	TESTQ   $0x00000002, R14
-	JZ      tail518
+	JZ      tail525
 	VMOVUPD 8(CX), X6
 	VSUBPD  -8(CX), X6, X6
 	VMULPD  X0, X6, X6
@@ -13819,9 +13908,9 @@ tail517:
 	VMOVUPD X6, (CX)(R15*1)
 	ADDQ    $0x10, CX
 
-tail518:
+tail525:
 	TESTQ   $0x00000001, R14
-	JZ      done516
+	JZ      done523
 	VMOVSD  8(CX), X6
 	VSUBSD  -8(CX), X6, X6
 	VMULSD  X0, X6, X6
@@ -13922,13 +14011,13 @@ tail518:
 	VMOVSD  X6, (CX)(R14*1)
 	ADDQ    $0x08, CX
 
-done516:
+done523:
 	ADDQ          (SP), CX
 	DECQ          AX
-	JNZ           row513
+	JNZ           row520
 	ADDQ          8(SP), CX
 	DECQ          32(SP)
-	JNZ           plane512
+	JNZ           plane519
 	VEXTRACTF64X4 $0x01, Z5, Y0
 	VPMAXSQ       Y0, Y5, Y5
 	VEXTRACTF64X2 $0x01, Y5, X0
@@ -13966,13 +14055,13 @@ TEXT ·combineAVX512(SB), $56-40
 	MOVQ  24(AX), AX
 	MOVQ  AX, 32(SP)
 	CMPQ  terms_len+24(FP), $0x07
-	JGT   above519
+	JGT   above526
 	CMPQ  terms_len+24(FP), $0x04
-	JGT   above520
+	JGT   above527
 	CMPQ  terms_len+24(FP), $0x02
-	JGT   above521
+	JGT   above528
 	CMPQ  terms_len+24(FP), $0x01
-	JGT   above522
+	JGT   above529
 
 	// 1 terms
 	MOVQ         terms_base+16(FP), AX
@@ -13982,56 +14071,56 @@ TEXT ·combineAVX512(SB), $56-40
 	ADDQ         (AX), DX
 	SUBQ         dst+0(FP), DX
 
-plane523:
+plane530:
 	MOVQ 24(SP), AX
 
-row524:
+row531:
 	MOVQ 16(SP), BX
 	SUBQ $0x08, BX
-	JLT  tail526
+	JLT  tail533
 
-loop525:
+loop532:
 	VMULPD  (CX)(DX*1), Z0, Z1
 	VMOVUPD Z1, (CX)
 	ADDQ    $0x40, CX
 	SUBQ    $0x08, BX
-	JGE     loop525
+	JGE     loop532
 	TESTQ   $0x00000007, BX
-	JZ      done527
+	JZ      done534
 
-tail526:
+tail533:
 	TESTQ   $0x00000004, BX
-	JZ      tail528
+	JZ      tail535
 	VMULPD  (CX)(DX*1), Y0, Y1
 	VMOVUPD Y1, (CX)
 	ADDQ    $0x20, CX
 
-tail528:
+tail535:
 	TESTQ   $0x00000002, BX
-	JZ      tail529
+	JZ      tail536
 	VMULPD  (CX)(DX*1), X0, X1
 	VMOVUPD X1, (CX)
 	ADDQ    $0x10, CX
 
-tail529:
+tail536:
 	TESTQ  $0x00000001, BX
-	JZ     done527
+	JZ     done534
 	VMOVSD (CX)(DX*1), X1
 	VMULSD X0, X1, X1
 	VMOVSD X1, (CX)
 	ADDQ   $0x08, CX
 
-done527:
+done534:
 	ADDQ (SP), CX
 	DECQ AX
-	JNZ  row524
+	JNZ  row531
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane523
+	JNZ  plane530
 	VZEROUPPER
 	RET
 
-above522:
+above529:
 	// 2 terms
 	MOVQ         terms_base+16(FP), AX
 	VBROADCASTSD 32(AX), Z0
@@ -14045,46 +14134,46 @@ above522:
 	ADDQ         40(AX), BX
 	SUBQ         dst+0(FP), BX
 
-plane530:
+plane537:
 	MOVQ 24(SP), AX
 
-row531:
+row538:
 	MOVQ 16(SP), SI
 	SUBQ $0x08, SI
-	JLT  tail533
+	JLT  tail540
 
-loop532:
+loop539:
 	VMULPD  (CX)(DX*1), Z0, Z2
 	VMULPD  (CX)(BX*1), Z1, Z3
 	VADDPD  Z3, Z2, Z2
 	VMOVUPD Z2, (CX)
 	ADDQ    $0x40, CX
 	SUBQ    $0x08, SI
-	JGE     loop532
+	JGE     loop539
 	TESTQ   $0x00000007, SI
-	JZ      done534
+	JZ      done541
 
-tail533:
+tail540:
 	TESTQ   $0x00000004, SI
-	JZ      tail535
+	JZ      tail542
 	VMULPD  (CX)(DX*1), Y0, Y2
 	VMULPD  (CX)(BX*1), Y1, Y3
 	VADDPD  Y3, Y2, Y2
 	VMOVUPD Y2, (CX)
 	ADDQ    $0x20, CX
 
-tail535:
+tail542:
 	TESTQ   $0x00000002, SI
-	JZ      tail536
+	JZ      tail543
 	VMULPD  (CX)(DX*1), X0, X2
 	VMULPD  (CX)(BX*1), X1, X3
 	VADDPD  X3, X2, X2
 	VMOVUPD X2, (CX)
 	ADDQ    $0x10, CX
 
-tail536:
+tail543:
 	TESTQ  $0x00000001, SI
-	JZ     done534
+	JZ     done541
 	VMOVSD (CX)(DX*1), X2
 	VMULSD X0, X2, X2
 	VMOVSD (CX)(BX*1), X3
@@ -14093,19 +14182,19 @@ tail536:
 	VMOVSD X2, (CX)
 	ADDQ   $0x08, CX
 
-done534:
+done541:
 	ADDQ (SP), CX
 	DECQ AX
-	JNZ  row531
+	JNZ  row538
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane530
+	JNZ  plane537
 	VZEROUPPER
 	RET
 
-above521:
+above528:
 	CMPQ terms_len+24(FP), $0x03
-	JGT  above537
+	JGT  above544
 
 	// 3 terms
 	MOVQ         terms_base+16(FP), AX
@@ -14125,15 +14214,15 @@ above521:
 	ADDQ         80(AX), SI
 	SUBQ         dst+0(FP), SI
 
-plane538:
+plane545:
 	MOVQ 24(SP), AX
 
-row539:
+row546:
 	MOVQ 16(SP), DI
 	SUBQ $0x08, DI
-	JLT  tail541
+	JLT  tail548
 
-loop540:
+loop547:
 	VMULPD  (CX)(DX*1), Z0, Z3
 	VMULPD  (CX)(BX*1), Z1, Z4
 	VADDPD  Z4, Z3, Z3
@@ -14142,13 +14231,13 @@ loop540:
 	VMOVUPD Z3, (CX)
 	ADDQ    $0x40, CX
 	SUBQ    $0x08, DI
-	JGE     loop540
+	JGE     loop547
 	TESTQ   $0x00000007, DI
-	JZ      done542
+	JZ      done549
 
-tail541:
+tail548:
 	TESTQ   $0x00000004, DI
-	JZ      tail543
+	JZ      tail550
 	VMULPD  (CX)(DX*1), Y0, Y3
 	VMULPD  (CX)(BX*1), Y1, Y4
 	VADDPD  Y4, Y3, Y3
@@ -14157,9 +14246,9 @@ tail541:
 	VMOVUPD Y3, (CX)
 	ADDQ    $0x20, CX
 
-tail543:
+tail550:
 	TESTQ   $0x00000002, DI
-	JZ      tail544
+	JZ      tail551
 	VMULPD  (CX)(DX*1), X0, X3
 	VMULPD  (CX)(BX*1), X1, X4
 	VADDPD  X4, X3, X3
@@ -14168,9 +14257,9 @@ tail543:
 	VMOVUPD X3, (CX)
 	ADDQ    $0x10, CX
 
-tail544:
+tail551:
 	TESTQ  $0x00000001, DI
-	JZ     done542
+	JZ     done549
 	VMOVSD (CX)(DX*1), X3
 	VMULSD X0, X3, X3
 	VMOVSD (CX)(BX*1), X4
@@ -14182,17 +14271,17 @@ tail544:
 	VMOVSD X3, (CX)
 	ADDQ   $0x08, CX
 
-done542:
+done549:
 	ADDQ (SP), CX
 	DECQ AX
-	JNZ  row539
+	JNZ  row546
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane538
+	JNZ  plane545
 	VZEROUPPER
 	RET
 
-above537:
+above544:
 	// 4 terms
 	MOVQ         terms_base+16(FP), AX
 	VBROADCASTSD 32(AX), Z0
@@ -14216,15 +14305,15 @@ above537:
 	ADDQ         120(AX), DI
 	SUBQ         dst+0(FP), DI
 
-plane545:
+plane552:
 	MOVQ 24(SP), AX
 
-row546:
+row553:
 	MOVQ 16(SP), R8
 	SUBQ $0x08, R8
-	JLT  tail548
+	JLT  tail555
 
-loop547:
+loop554:
 	VMULPD  (CX)(DX*1), Z0, Z4
 	VMULPD  (CX)(BX*1), Z1, Z5
 	VADDPD  Z5, Z4, Z4
@@ -14235,13 +14324,13 @@ loop547:
 	VMOVUPD Z4, (CX)
 	ADDQ    $0x40, CX
 	SUBQ    $0x08, R8
-	JGE     loop547
+	JGE     loop554
 	TESTQ   $0x00000007, R8
-	JZ      done549
+	JZ      done556
 
-tail548:
+tail555:
 	TESTQ   $0x00000004, R8
-	JZ      tail550
+	JZ      tail557
 	VMULPD  (CX)(DX*1), Y0, Y4
 	VMULPD  (CX)(BX*1), Y1, Y5
 	VADDPD  Y5, Y4, Y4
@@ -14252,9 +14341,9 @@ tail548:
 	VMOVUPD Y4, (CX)
 	ADDQ    $0x20, CX
 
-tail550:
+tail557:
 	TESTQ   $0x00000002, R8
-	JZ      tail551
+	JZ      tail558
 	VMULPD  (CX)(DX*1), X0, X4
 	VMULPD  (CX)(BX*1), X1, X5
 	VADDPD  X5, X4, X4
@@ -14265,9 +14354,9 @@ tail550:
 	VMOVUPD X4, (CX)
 	ADDQ    $0x10, CX
 
-tail551:
+tail558:
 	TESTQ  $0x00000001, R8
-	JZ     done549
+	JZ     done556
 	VMOVSD (CX)(DX*1), X4
 	VMULSD X0, X4, X4
 	VMOVSD (CX)(BX*1), X5
@@ -14282,21 +14371,21 @@ tail551:
 	VMOVSD X4, (CX)
 	ADDQ   $0x08, CX
 
-done549:
+done556:
 	ADDQ (SP), CX
 	DECQ AX
-	JNZ  row546
+	JNZ  row553
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane545
+	JNZ  plane552
 	VZEROUPPER
 	RET
 
-above520:
+above527:
 	CMPQ terms_len+24(FP), $0x06
-	JGT  above552
+	JGT  above559
 	CMPQ terms_len+24(FP), $0x05
-	JGT  above553
+	JGT  above560
 
 	// 5 terms
 	MOVQ         terms_base+16(FP), AX
@@ -14326,15 +14415,15 @@ above520:
 	ADDQ         160(AX), R8
 	SUBQ         dst+0(FP), R8
 
-plane554:
+plane561:
 	MOVQ 24(SP), AX
 
-row555:
+row562:
 	MOVQ 16(SP), R9
 	SUBQ $0x08, R9
-	JLT  tail557
+	JLT  tail564
 
-loop556:
+loop563:
 	VMULPD  (CX)(DX*1), Z0, Z5
 	VMULPD  (CX)(BX*1), Z1, Z6
 	VADDPD  Z6, Z5, Z5
@@ -14347,13 +14436,13 @@ loop556:
 	VMOVUPD Z5, (CX)
 	ADDQ    $0x40, CX
 	SUBQ    $0x08, R9
-	JGE     loop556
+	JGE     loop563
 	TESTQ   $0x00000007, R9
-	JZ      done558
+	JZ      done565
 
-tail557:
+tail564:
 	TESTQ   $0x00000004, R9
-	JZ      tail559
+	JZ      tail566
 	VMULPD  (CX)(DX*1), Y0, Y5
 	VMULPD  (CX)(BX*1), Y1, Y6
 	VADDPD  Y6, Y5, Y5
@@ -14366,9 +14455,9 @@ tail557:
 	VMOVUPD Y5, (CX)
 	ADDQ    $0x20, CX
 
-tail559:
+tail566:
 	TESTQ   $0x00000002, R9
-	JZ      tail560
+	JZ      tail567
 	VMULPD  (CX)(DX*1), X0, X5
 	VMULPD  (CX)(BX*1), X1, X6
 	VADDPD  X6, X5, X5
@@ -14381,9 +14470,9 @@ tail559:
 	VMOVUPD X5, (CX)
 	ADDQ    $0x10, CX
 
-tail560:
+tail567:
 	TESTQ  $0x00000001, R9
-	JZ     done558
+	JZ     done565
 	VMOVSD (CX)(DX*1), X5
 	VMULSD X0, X5, X5
 	VMOVSD (CX)(BX*1), X6
@@ -14401,17 +14490,17 @@ tail560:
 	VMOVSD X5, (CX)
 	ADDQ   $0x08, CX
 
-done558:
+done565:
 	ADDQ (SP), CX
 	DECQ AX
-	JNZ  row555
+	JNZ  row562
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane554
+	JNZ  plane561
 	VZEROUPPER
 	RET
 
-above553:
+above560:
 	// 6 terms
 	MOVQ         terms_base+16(FP), AX
 	VBROADCASTSD 32(AX), Z0
@@ -14445,15 +14534,15 @@ above553:
 	ADDQ         200(AX), R9
 	SUBQ         dst+0(FP), R9
 
-plane561:
+plane568:
 	MOVQ 24(SP), AX
 
-row562:
+row569:
 	MOVQ 16(SP), R10
 	SUBQ $0x08, R10
-	JLT  tail564
+	JLT  tail571
 
-loop563:
+loop570:
 	VMULPD  (CX)(DX*1), Z0, Z6
 	VMULPD  (CX)(BX*1), Z1, Z7
 	VADDPD  Z7, Z6, Z6
@@ -14468,13 +14557,13 @@ loop563:
 	VMOVUPD Z6, (CX)
 	ADDQ    $0x40, CX
 	SUBQ    $0x08, R10
-	JGE     loop563
+	JGE     loop570
 	TESTQ   $0x00000007, R10
-	JZ      done565
+	JZ      done572
 
-tail564:
+tail571:
 	TESTQ   $0x00000004, R10
-	JZ      tail566
+	JZ      tail573
 	VMULPD  (CX)(DX*1), Y0, Y6
 	VMULPD  (CX)(BX*1), Y1, Y7
 	VADDPD  Y7, Y6, Y6
@@ -14489,9 +14578,9 @@ tail564:
 	VMOVUPD Y6, (CX)
 	ADDQ    $0x20, CX
 
-tail566:
+tail573:
 	TESTQ   $0x00000002, R10
-	JZ      tail567
+	JZ      tail574
 	VMULPD  (CX)(DX*1), X0, X6
 	VMULPD  (CX)(BX*1), X1, X7
 	VADDPD  X7, X6, X6
@@ -14506,9 +14595,9 @@ tail566:
 	VMOVUPD X6, (CX)
 	ADDQ    $0x10, CX
 
-tail567:
+tail574:
 	TESTQ  $0x00000001, R10
-	JZ     done565
+	JZ     done572
 	VMOVSD (CX)(DX*1), X6
 	VMULSD X0, X6, X6
 	VMOVSD (CX)(BX*1), X7
@@ -14529,17 +14618,17 @@ tail567:
 	VMOVSD X6, (CX)
 	ADDQ   $0x08, CX
 
-done565:
+done572:
 	ADDQ (SP), CX
 	DECQ AX
-	JNZ  row562
+	JNZ  row569
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane561
+	JNZ  plane568
 	VZEROUPPER
 	RET
 
-above552:
+above559:
 	// 7 terms
 	MOVQ         terms_base+16(FP), AX
 	VBROADCASTSD 32(AX), Z0
@@ -14578,15 +14667,15 @@ above552:
 	ADDQ         240(AX), R10
 	SUBQ         dst+0(FP), R10
 
-plane568:
+plane575:
 	MOVQ 24(SP), AX
 
-row569:
+row576:
 	MOVQ 16(SP), R11
 	SUBQ $0x08, R11
-	JLT  tail571
+	JLT  tail578
 
-loop570:
+loop577:
 	VMULPD  (CX)(DX*1), Z0, Z7
 	VMULPD  (CX)(BX*1), Z1, Z8
 	VADDPD  Z8, Z7, Z7
@@ -14603,13 +14692,13 @@ loop570:
 	VMOVUPD Z7, (CX)
 	ADDQ    $0x40, CX
 	SUBQ    $0x08, R11
-	JGE     loop570
+	JGE     loop577
 	TESTQ   $0x00000007, R11
-	JZ      done572
+	JZ      done579
 
-tail571:
+tail578:
 	TESTQ   $0x00000004, R11
-	JZ      tail573
+	JZ      tail580
 	VMULPD  (CX)(DX*1), Y0, Y7
 	VMULPD  (CX)(BX*1), Y1, Y8
 	VADDPD  Y8, Y7, Y7
@@ -14626,9 +14715,9 @@ tail571:
 	VMOVUPD Y7, (CX)
 	ADDQ    $0x20, CX
 
-tail573:
+tail580:
 	TESTQ   $0x00000002, R11
-	JZ      tail574
+	JZ      tail581
 	VMULPD  (CX)(DX*1), X0, X7
 	VMULPD  (CX)(BX*1), X1, X8
 	VADDPD  X8, X7, X7
@@ -14645,9 +14734,9 @@ tail573:
 	VMOVUPD X7, (CX)
 	ADDQ    $0x10, CX
 
-tail574:
+tail581:
 	TESTQ  $0x00000001, R11
-	JZ     done572
+	JZ     done579
 	VMOVSD (CX)(DX*1), X7
 	VMULSD X0, X7, X7
 	VMOVSD (CX)(BX*1), X8
@@ -14671,23 +14760,23 @@ tail574:
 	VMOVSD X7, (CX)
 	ADDQ   $0x08, CX
 
-done572:
+done579:
 	ADDQ (SP), CX
 	DECQ AX
-	JNZ  row569
+	JNZ  row576
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane568
+	JNZ  plane575
 	VZEROUPPER
 	RET
 
-above519:
+above526:
 	CMPQ terms_len+24(FP), $0x0a
-	JGT  above575
+	JGT  above582
 	CMPQ terms_len+24(FP), $0x09
-	JGT  above576
+	JGT  above583
 	CMPQ terms_len+24(FP), $0x08
-	JGT  above577
+	JGT  above584
 
 	// 8 terms
 	MOVQ         terms_base+16(FP), AX
@@ -14732,15 +14821,15 @@ above519:
 	ADDQ         280(AX), R11
 	SUBQ         dst+0(FP), R11
 
-plane578:
+plane585:
 	MOVQ 24(SP), AX
 
-row579:
+row586:
 	MOVQ 16(SP), R12
 	SUBQ $0x08, R12
-	JLT  tail581
+	JLT  tail588
 
-loop580:
+loop587:
 	VMULPD  (CX)(DX*1), Z0, Z8
 	VMULPD  (CX)(BX*1), Z1, Z9
 	VADDPD  Z9, Z8, Z8
@@ -14759,13 +14848,13 @@ loop580:
 	VMOVUPD Z8, (CX)
 	ADDQ    $0x40, CX
 	SUBQ    $0x08, R12
-	JGE     loop580
+	JGE     loop587
 	TESTQ   $0x00000007, R12
-	JZ      done582
+	JZ      done589
 
-tail581:
+tail588:
 	TESTQ   $0x00000004, R12
-	JZ      tail583
+	JZ      tail590
 	VMULPD  (CX)(DX*1), Y0, Y8
 	VMULPD  (CX)(BX*1), Y1, Y9
 	VADDPD  Y9, Y8, Y8
@@ -14784,9 +14873,9 @@ tail581:
 	VMOVUPD Y8, (CX)
 	ADDQ    $0x20, CX
 
-tail583:
+tail590:
 	TESTQ   $0x00000002, R12
-	JZ      tail584
+	JZ      tail591
 	VMULPD  (CX)(DX*1), X0, X8
 	VMULPD  (CX)(BX*1), X1, X9
 	VADDPD  X9, X8, X8
@@ -14805,9 +14894,9 @@ tail583:
 	VMOVUPD X8, (CX)
 	ADDQ    $0x10, CX
 
-tail584:
+tail591:
 	TESTQ  $0x00000001, R12
-	JZ     done582
+	JZ     done589
 	VMOVSD (CX)(DX*1), X8
 	VMULSD X0, X8, X8
 	VMOVSD (CX)(BX*1), X9
@@ -14834,17 +14923,17 @@ tail584:
 	VMOVSD X8, (CX)
 	ADDQ   $0x08, CX
 
-done582:
+done589:
 	ADDQ (SP), CX
 	DECQ AX
-	JNZ  row579
+	JNZ  row586
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane578
+	JNZ  plane585
 	VZEROUPPER
 	RET
 
-above577:
+above584:
 	// 9 terms
 	MOVQ         terms_base+16(FP), AX
 	VBROADCASTSD 32(AX), Z0
@@ -14893,15 +14982,15 @@ above577:
 	ADDQ         320(AX), R12
 	SUBQ         dst+0(FP), R12
 
-plane585:
+plane592:
 	MOVQ 24(SP), AX
 
-row586:
+row593:
 	MOVQ 16(SP), R13
 	SUBQ $0x08, R13
-	JLT  tail588
+	JLT  tail595
 
-loop587:
+loop594:
 	VMULPD  (CX)(DX*1), Z0, Z9
 	VMULPD  (CX)(BX*1), Z1, Z10
 	VADDPD  Z10, Z9, Z9
@@ -14922,13 +15011,13 @@ loop587:
 	VMOVUPD Z9, (CX)
 	ADDQ    $0x40, CX
 	SUBQ    $0x08, R13
-	JGE     loop587
+	JGE     loop594
 	TESTQ   $0x00000007, R13
-	JZ      done589
+	JZ      done596
 
-tail588:
+tail595:
 	TESTQ   $0x00000004, R13
-	JZ      tail590
+	JZ      tail597
 	VMULPD  (CX)(DX*1), Y0, Y9
 	VMULPD  (CX)(BX*1), Y1, Y10
 	VADDPD  Y10, Y9, Y9
@@ -14949,9 +15038,9 @@ tail588:
 	VMOVUPD Y9, (CX)
 	ADDQ    $0x20, CX
 
-tail590:
+tail597:
 	TESTQ   $0x00000002, R13
-	JZ      tail591
+	JZ      tail598
 	VMULPD  (CX)(DX*1), X0, X9
 	VMULPD  (CX)(BX*1), X1, X10
 	VADDPD  X10, X9, X9
@@ -14972,9 +15061,9 @@ tail590:
 	VMOVUPD X9, (CX)
 	ADDQ    $0x10, CX
 
-tail591:
+tail598:
 	TESTQ  $0x00000001, R13
-	JZ     done589
+	JZ     done596
 	VMOVSD (CX)(DX*1), X9
 	VMULSD X0, X9, X9
 	VMOVSD (CX)(BX*1), X10
@@ -15004,17 +15093,17 @@ tail591:
 	VMOVSD X9, (CX)
 	ADDQ   $0x08, CX
 
-done589:
+done596:
 	ADDQ (SP), CX
 	DECQ AX
-	JNZ  row586
+	JNZ  row593
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane585
+	JNZ  plane592
 	VZEROUPPER
 	RET
 
-above576:
+above583:
 	// 10 terms
 	MOVQ         terms_base+16(FP), AX
 	VBROADCASTSD 32(AX), Z0
@@ -15068,15 +15157,15 @@ above576:
 	ADDQ         360(AX), R13
 	SUBQ         dst+0(FP), R13
 
-plane592:
+plane599:
 	MOVQ 24(SP), AX
 
-row593:
+row600:
 	MOVQ 16(SP), R14
 	SUBQ $0x08, R14
-	JLT  tail595
+	JLT  tail602
 
-loop594:
+loop601:
 	VMULPD  (CX)(DX*1), Z0, Z10
 	VMULPD  (CX)(BX*1), Z1, Z11
 	VADDPD  Z11, Z10, Z10
@@ -15099,13 +15188,13 @@ loop594:
 	VMOVUPD Z10, (CX)
 	ADDQ    $0x40, CX
 	SUBQ    $0x08, R14
-	JGE     loop594
+	JGE     loop601
 	TESTQ   $0x00000007, R14
-	JZ      done596
+	JZ      done603
 
-tail595:
+tail602:
 	TESTQ   $0x00000004, R14
-	JZ      tail597
+	JZ      tail604
 	VMULPD  (CX)(DX*1), Y0, Y10
 	VMULPD  (CX)(BX*1), Y1, Y11
 	VADDPD  Y11, Y10, Y10
@@ -15128,9 +15217,9 @@ tail595:
 	VMOVUPD Y10, (CX)
 	ADDQ    $0x20, CX
 
-tail597:
+tail604:
 	TESTQ   $0x00000002, R14
-	JZ      tail598
+	JZ      tail605
 	VMULPD  (CX)(DX*1), X0, X10
 	VMULPD  (CX)(BX*1), X1, X11
 	VADDPD  X11, X10, X10
@@ -15153,9 +15242,9 @@ tail597:
 	VMOVUPD X10, (CX)
 	ADDQ    $0x10, CX
 
-tail598:
+tail605:
 	TESTQ  $0x00000001, R14
-	JZ     done596
+	JZ     done603
 	VMOVSD (CX)(DX*1), X10
 	VMULSD X0, X10, X10
 	VMOVSD (CX)(BX*1), X11
@@ -15188,21 +15277,21 @@ tail598:
 	VMOVSD X10, (CX)
 	ADDQ   $0x08, CX
 
-done596:
+done603:
 	ADDQ (SP), CX
 	DECQ AX
-	JNZ  row593
+	JNZ  row600
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane592
+	JNZ  plane599
 	VZEROUPPER
 	RET
 
-above575:
+above582:
 	CMPQ terms_len+24(FP), $0x0c
-	JGT  above599
+	JGT  above606
 	CMPQ terms_len+24(FP), $0x0b
-	JGT  above600
+	JGT  above607
 
 	// 11 terms
 	MOVQ         terms_base+16(FP), AX
@@ -15262,15 +15351,15 @@ above575:
 	ADDQ         400(AX), R14
 	SUBQ         dst+0(FP), R14
 
-plane601:
+plane608:
 	MOVQ 24(SP), AX
 
-row602:
+row609:
 	MOVQ 16(SP), R15
 	SUBQ $0x08, R15
-	JLT  tail604
+	JLT  tail611
 
-loop603:
+loop610:
 	VMULPD  (CX)(DX*1), Z0, Z11
 	VMULPD  (CX)(BX*1), Z1, Z12
 	VADDPD  Z12, Z11, Z11
@@ -15295,13 +15384,13 @@ loop603:
 	VMOVUPD Z11, (CX)
 	ADDQ    $0x40, CX
 	SUBQ    $0x08, R15
-	JGE     loop603
+	JGE     loop610
 	TESTQ   $0x00000007, R15
-	JZ      done605
+	JZ      done612
 
-tail604:
+tail611:
 	TESTQ   $0x00000004, R15
-	JZ      tail606
+	JZ      tail613
 	VMULPD  (CX)(DX*1), Y0, Y11
 	VMULPD  (CX)(BX*1), Y1, Y12
 	VADDPD  Y12, Y11, Y11
@@ -15326,9 +15415,9 @@ tail604:
 	VMOVUPD Y11, (CX)
 	ADDQ    $0x20, CX
 
-tail606:
+tail613:
 	TESTQ   $0x00000002, R15
-	JZ      tail607
+	JZ      tail614
 	VMULPD  (CX)(DX*1), X0, X11
 	VMULPD  (CX)(BX*1), X1, X12
 	VADDPD  X12, X11, X11
@@ -15353,9 +15442,9 @@ tail606:
 	VMOVUPD X11, (CX)
 	ADDQ    $0x10, CX
 
-tail607:
+tail614:
 	TESTQ  $0x00000001, R15
-	JZ     done605
+	JZ     done612
 	VMOVSD (CX)(DX*1), X11
 	VMULSD X0, X11, X11
 	VMOVSD (CX)(BX*1), X12
@@ -15391,17 +15480,17 @@ tail607:
 	VMOVSD X11, (CX)
 	ADDQ   $0x08, CX
 
-done605:
+done612:
 	ADDQ (SP), CX
 	DECQ AX
-	JNZ  row602
+	JNZ  row609
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane601
+	JNZ  plane608
 	VZEROUPPER
 	RET
 
-above600:
+above607:
 	// 12 terms
 	MOVQ         terms_base+16(FP), AX
 	VBROADCASTSD 32(AX), Z0
@@ -15465,16 +15554,16 @@ above600:
 	ADDQ         440(AX), R15
 	SUBQ         dst+0(FP), R15
 
-plane608:
+plane615:
 	MOVQ 24(SP), AX
 	MOVQ AX, 40(SP)
 
-row609:
+row616:
 	MOVQ 16(SP), AX
 	SUBQ $0x08, AX
-	JLT  tail611
+	JLT  tail618
 
-loop610:
+loop617:
 	VMULPD  (CX)(DX*1), Z0, Z12
 	VMULPD  (CX)(BX*1), Z1, Z13
 	VADDPD  Z13, Z12, Z12
@@ -15501,13 +15590,13 @@ loop610:
 	VMOVUPD Z12, (CX)
 	ADDQ    $0x40, CX
 	SUBQ    $0x08, AX
-	JGE     loop610
+	JGE     loop617
 	TESTQ   $0x00000007, AX
-	JZ      done612
+	JZ      done619
 
-tail611:
+tail618:
 	TESTQ   $0x00000004, AX
-	JZ      tail613
+	JZ      tail620
 	VMULPD  (CX)(DX*1), Y0, Y12
 	VMULPD  (CX)(BX*1), Y1, Y13
 	VADDPD  Y13, Y12, Y12
@@ -15534,9 +15623,9 @@ tail611:
 	VMOVUPD Y12, (CX)
 	ADDQ    $0x20, CX
 
-tail613:
+tail620:
 	TESTQ   $0x00000002, AX
-	JZ      tail614
+	JZ      tail621
 	VMULPD  (CX)(DX*1), X0, X12
 	VMULPD  (CX)(BX*1), X1, X13
 	VADDPD  X13, X12, X12
@@ -15563,9 +15652,9 @@ tail613:
 	VMOVUPD X12, (CX)
 	ADDQ    $0x10, CX
 
-tail614:
+tail621:
 	TESTQ  $0x00000001, AX
-	JZ     done612
+	JZ     done619
 	VMOVSD (CX)(DX*1), X12
 	VMULSD X0, X12, X12
 	VMOVSD (CX)(BX*1), X13
@@ -15604,17 +15693,17 @@ tail614:
 	VMOVSD X12, (CX)
 	ADDQ   $0x08, CX
 
-done612:
+done619:
 	ADDQ (SP), CX
 	DECQ 40(SP)
-	JNZ  row609
+	JNZ  row616
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane608
+	JNZ  plane615
 	VZEROUPPER
 	RET
 
-above599:
+above606:
 	// 13 terms
 	MOVQ         terms_base+16(FP), AX
 	VBROADCASTSD 32(AX), Z0
@@ -15683,16 +15772,16 @@ above599:
 	ADDQ         480(AX), BP
 	SUBQ         dst+0(FP), BP
 
-plane615:
+plane622:
 	MOVQ 24(SP), AX
 	MOVQ AX, 48(SP)
 
-row616:
+row623:
 	MOVQ 16(SP), AX
 	SUBQ $0x08, AX
-	JLT  tail618
+	JLT  tail625
 
-loop617:
+loop624:
 	VMULPD  (CX)(DX*1), Z0, Z13
 	VMULPD  (CX)(BX*1), Z1, Z14
 	VADDPD  Z14, Z13, Z13
@@ -15721,13 +15810,13 @@ loop617:
 	VMOVUPD Z13, (CX)
 	ADDQ    $0x40, CX
 	SUBQ    $0x08, AX
-	JGE     loop617
+	JGE     loop624
 	TESTQ   $0x00000007, AX
-	JZ      done619
+	JZ      done626
 
-tail618:
+tail625:
 	TESTQ   $0x00000004, AX
-	JZ      tail620
+	JZ      tail627
 	VMULPD  (CX)(DX*1), Y0, Y13
 	VMULPD  (CX)(BX*1), Y1, Y14
 	VADDPD  Y14, Y13, Y13
@@ -15756,9 +15845,9 @@ tail618:
 	VMOVUPD Y13, (CX)
 	ADDQ    $0x20, CX
 
-tail620:
+tail627:
 	TESTQ   $0x00000002, AX
-	JZ      tail621
+	JZ      tail628
 	VMULPD  (CX)(DX*1), X0, X13
 	VMULPD  (CX)(BX*1), X1, X14
 	VADDPD  X14, X13, X13
@@ -15787,9 +15876,9 @@ tail620:
 	VMOVUPD X13, (CX)
 	ADDQ    $0x10, CX
 
-tail621:
+tail628:
 	TESTQ  $0x00000001, AX
-	JZ     done619
+	JZ     done626
 	VMOVSD (CX)(DX*1), X13
 	VMULSD X0, X13, X13
 	VMOVSD (CX)(BX*1), X14
@@ -15831,13 +15920,13 @@ tail621:
 	VMOVSD X13, (CX)
 	ADDQ   $0x08, CX
 
-done619:
+done626:
 	ADDQ (SP), CX
 	DECQ 48(SP)
-	JNZ  row616
+	JNZ  row623
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane615
+	JNZ  plane622
 	VZEROUPPER
 	RET
 
@@ -15885,14 +15974,14 @@ TEXT ·copyAVX512(SB), $56-32
 	MOVQ  24(AX), AX
 	MOVQ  AX, 48(SP)
 	CMPQ  32(SP), $0x02
-	JGT   above622
+	JGT   above629
 	CMPQ  32(SP), $0x01
-	JGT   above623
+	JGT   above630
 
-plane624:
+plane631:
 	MOVQ 40(SP), AX
 
-row625:
+row632:
 	VMOVSD (BX), X0
 	VMOVSD X0, (CX)
 	ADDQ   $0x08, CX
@@ -15900,19 +15989,19 @@ row625:
 	ADDQ   (SP), CX
 	ADDQ   16(SP), BX
 	DECQ   AX
-	JNZ    row625
+	JNZ    row632
 	ADDQ   8(SP), CX
 	ADDQ   24(SP), BX
 	DECQ   48(SP)
-	JNZ    plane624
+	JNZ    plane631
 	VZEROUPPER
 	RET
 
-above623:
-plane626:
+above630:
+plane633:
 	MOVQ 40(SP), AX
 
-row627:
+row634:
 	VMOVUPD (BX), X0
 	VMOVUPD X0, (CX)
 	ADDQ    $0x10, CX
@@ -15920,66 +16009,66 @@ row627:
 	ADDQ    (SP), CX
 	ADDQ    16(SP), BX
 	DECQ    AX
-	JNZ     row627
+	JNZ     row634
 	ADDQ    8(SP), CX
 	ADDQ    24(SP), BX
 	DECQ    48(SP)
-	JNZ     plane626
+	JNZ     plane633
 	VZEROUPPER
 	RET
 
-above622:
-plane628:
+above629:
+plane635:
 	MOVQ 40(SP), AX
 
-row629:
+row636:
 	MOVQ 32(SP), DX
 	SUBQ $0x08, DX
-	JLT  tail631
+	JLT  tail638
 
-loop630:
+loop637:
 	VMOVUPD (BX), Z0
 	VMOVUPD Z0, (CX)
 	ADDQ    $0x40, CX
 	ADDQ    $0x40, BX
 	SUBQ    $0x08, DX
-	JGE     loop630
+	JGE     loop637
 	TESTQ   $0x00000007, DX
-	JZ      done632
+	JZ      done639
 
-tail631:
+tail638:
 	TESTQ   $0x00000004, DX
-	JZ      tail633
+	JZ      tail640
 	VMOVUPD (BX), Y0
 	VMOVUPD Y0, (CX)
 	ADDQ    $0x20, CX
 	ADDQ    $0x20, BX
 
-tail633:
+tail640:
 	TESTQ   $0x00000002, DX
-	JZ      tail634
+	JZ      tail641
 	VMOVUPD (BX), X0
 	VMOVUPD X0, (CX)
 	ADDQ    $0x10, CX
 	ADDQ    $0x10, BX
 
-tail634:
+tail641:
 	TESTQ  $0x00000001, DX
-	JZ     done632
+	JZ     done639
 	VMOVSD (BX), X0
 	VMOVSD X0, (CX)
 	ADDQ   $0x08, CX
 	ADDQ   $0x08, BX
 
-done632:
+done639:
 	ADDQ (SP), CX
 	ADDQ 16(SP), BX
 	DECQ AX
-	JNZ  row629
+	JNZ  row636
 	ADDQ 8(SP), CX
 	ADDQ 24(SP), BX
 	DECQ 48(SP)
-	JNZ  plane628
+	JNZ  plane635
 	VZEROUPPER
 	RET
 
@@ -16026,15 +16115,15 @@ TEXT ·star2100AVX2(SB), $40-104
 	IMUL3Q       $+8, 32(AX), AX
 	ADDQ         AX, DI
 
-plane635:
+plane642:
 	MOVQ 24(SP), AX
 
-row636:
+row643:
 	MOVQ 16(SP), R8
 	SUBQ $0x04, R8
-	JLT  tail638
+	JLT  tail645
 
-loop637:
+loop644:
 	VMOVUPD (CX)(BX*1), Y4
 	VMULPD  Y0, Y4, Y4
 	VMOVUPD (CX)(DX*1), Y5
@@ -16051,13 +16140,13 @@ loop637:
 	VMOVUPD Y4, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, R8
-	JGE     loop637
+	JGE     loop644
 	TESTQ   $0x00000003, R8
-	JZ      done639
+	JZ      done646
 
-tail638:
+tail645:
 	TESTQ   $0x00000002, R8
-	JZ      tail640
+	JZ      tail647
 	VMOVUPD (CX)(BX*1), X4
 	VMULPD  X0, X4, X4
 	VMOVUPD (CX)(DX*1), X5
@@ -16074,9 +16163,9 @@ tail638:
 	VMOVUPD X4, (CX)
 	ADDQ    $0x10, CX
 
-tail640:
+tail647:
 	TESTQ  $0x00000001, R8
-	JZ     done639
+	JZ     done646
 	VMOVSD (CX)(BX*1), X4
 	VMULSD X0, X4, X4
 	VMOVSD (CX)(DX*1), X5
@@ -16093,13 +16182,13 @@ tail640:
 	VMOVSD X4, (CX)
 	ADDQ   $0x08, CX
 
-done639:
+done646:
 	ADDQ   (SP), CX
 	DECQ   AX
-	JNZ    row636
+	JNZ    row643
 	ADDQ   8(SP), CX
 	DECQ   32(SP)
-	JNZ    plane635
+	JNZ    plane642
 	VXORPD Y0, Y0, Y0
 	VMOVSD X0, largest+96(FP)
 	VZEROUPPER
@@ -16152,15 +16241,15 @@ TEXT ·star2101AVX2(SB), $40-104
 	VBROADCASTSD X4, Y4
 	VXORPD       Y5, Y5, Y5
 
-plane641:
+plane648:
 	MOVQ 24(SP), AX
 
-row642:
+row649:
 	MOVQ 16(SP), R8
 	SUBQ $0x04, R8
-	JLT  tail644
+	JLT  tail651
 
-loop643:
+loop650:
 	VMOVUPD   (CX)(BX*1), Y6
 	VMULPD    Y0, Y6, Y6
 	VMOVUPD   (CX)(DX*1), Y8
@@ -16180,13 +16269,13 @@ loop643:
 	VMOVUPD   Y6, (CX)
 	ADDQ      $0x20, CX
 	SUBQ      $0x04, R8
-	JGE       loop643
+	JGE       loop650
 	TESTQ     $0x00000003, R8
-	JZ        done645
+	JZ        done652
 
-tail644:
+tail651:
 	TESTQ     $0x00000002, R8
-	JZ        tail646
+	JZ        tail653
 	VMOVUPD   (CX)(BX*1), X6
 	VMULPD    X0, X6, X6
 	VMOVUPD   (CX)(DX*1), X7
@@ -16206,9 +16295,9 @@ tail644:
 	VMOVUPD   X6, (CX)
 	ADDQ      $0x10, CX
 
-tail646:
+tail653:
 	TESTQ     $0x00000001, R8
-	JZ        done645
+	JZ        done652
 	VMOVSD    (CX)(BX*1), X6
 	VMULSD    X0, X6, X6
 	VMOVSD    (CX)(DX*1), X7
@@ -16228,13 +16317,13 @@ tail646:
 	VMOVSD    X6, (CX)
 	ADDQ      $0x08, CX
 
-done645:
+done652:
 	ADDQ         (SP), CX
 	DECQ         AX
-	JNZ          row642
+	JNZ          row649
 	ADDQ         8(SP), CX
 	DECQ         32(SP)
-	JNZ          plane641
+	JNZ          plane648
 	VEXTRACTF128 $0x01, Y5, X0
 	VPCMPGTQ     X5, X0, X1
 	VBLENDVPD    X1, X0, X5, X5
@@ -16288,15 +16377,15 @@ TEXT ·star2110AVX2(SB), $40-104
 	IMUL3Q       $+8, 32(AX), AX
 	ADDQ         AX, DI
 
-plane647:
+plane654:
 	MOVQ 24(SP), AX
 
-row648:
+row655:
 	MOVQ 16(SP), R8
 	SUBQ $0x04, R8
-	JLT  tail650
+	JLT  tail657
 
-loop649:
+loop656:
 	VMOVUPD (CX)(DX*1), Y4
 	VMOVUPD (CX)(BX*1), Y5
 	VMULPD  Y0, Y5, Y5
@@ -16314,13 +16403,13 @@ loop649:
 	VMOVUPD Y4, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, R8
-	JGE     loop649
+	JGE     loop656
 	TESTQ   $0x00000003, R8
-	JZ      done651
+	JZ      done658
 
-tail650:
+tail657:
 	TESTQ   $0x00000002, R8
-	JZ      tail652
+	JZ      tail659
 	VMOVUPD (CX)(DX*1), X4
 	VMOVUPD (CX)(BX*1), X5
 	VMULPD  X0, X5, X5
@@ -16338,9 +16427,9 @@ tail650:
 	VMOVUPD X4, (CX)
 	ADDQ    $0x10, CX
 
-tail652:
+tail659:
 	TESTQ  $0x00000001, R8
-	JZ     done651
+	JZ     done658
 	VMOVSD (CX)(DX*1), X4
 	VMOVSD (CX)(BX*1), X5
 	VMULSD X0, X5, X5
@@ -16358,13 +16447,13 @@ tail652:
 	VMOVSD X4, (CX)
 	ADDQ   $0x08, CX
 
-done651:
+done658:
 	ADDQ   (SP), CX
 	DECQ   AX
-	JNZ    row648
+	JNZ    row655
 	ADDQ   8(SP), CX
 	DECQ   32(SP)
-	JNZ    plane647
+	JNZ    plane654
 	VXORPD Y0, Y0, Y0
 	VMOVSD X0, largest+96(FP)
 	VZEROUPPER
@@ -16417,15 +16506,15 @@ TEXT ·star2111AVX2(SB), $40-104
 	VBROADCASTSD X4, Y4
 	VXORPD       Y5, Y5, Y5
 
-plane653:
+plane660:
 	MOVQ 24(SP), AX
 
-row654:
+row661:
 	MOVQ 16(SP), R8
 	SUBQ $0x04, R8
-	JLT  tail656
+	JLT  tail663
 
-loop655:
+loop662:
 	VMOVUPD   (CX)(DX*1), Y6
 	VMOVUPD   (CX)(BX*1), Y7
 	VMULPD    Y0, Y7, Y7
@@ -16446,13 +16535,13 @@ loop655:
 	VMOVUPD   Y6, (CX)
 	ADDQ      $0x20, CX
 	SUBQ      $0x04, R8
-	JGE       loop655
+	JGE       loop662
 	TESTQ     $0x00000003, R8
-	JZ        done657
+	JZ        done664
 
-tail656:
+tail663:
 	TESTQ     $0x00000002, R8
-	JZ        tail658
+	JZ        tail665
 	VMOVUPD   (CX)(DX*1), X6
 	VMOVUPD   (CX)(BX*1), X7
 	VMULPD    X0, X7, X7
@@ -16473,9 +16562,9 @@ tail656:
 	VMOVUPD   X6, (CX)
 	ADDQ      $0x10, CX
 
-tail658:
+tail665:
 	TESTQ     $0x00000001, R8
-	JZ        done657
+	JZ        done664
 	VMOVSD    (CX)(DX*1), X6
 	VMOVSD    (CX)(BX*1), X7
 	VMULSD    X0, X7, X7
@@ -16496,13 +16585,13 @@ tail658:
 	VMOVSD    X6, (CX)
 	ADDQ      $0x08, CX
 
-done657:
+done664:
 	ADDQ         (SP), CX
 	DECQ         AX
-	JNZ          row654
+	JNZ          row661
 	ADDQ         8(SP), CX
 	DECQ         32(SP)
-	JNZ          plane653
+	JNZ          plane660
 	VEXTRACTF128 $0x01, Y5, X0
 	VPCMPGTQ     X5, X0, X1
 	VBLENDVPD    X1, X0, X5, X5
@@ -16566,15 +16655,15 @@ TEXT ·star2200AVX2(SB), $40-104
 	IMUL3Q       $+16, 32(AX), AX
 	ADDQ         AX, R9
 
-plane659:
+plane666:
 	MOVQ 24(SP), AX
 
-row660:
+row667:
 	MOVQ 16(SP), R10
 	SUBQ $0x04, R10
-	JLT  tail662
+	JLT  tail669
 
-loop661:
+loop668:
 	VMOVUPD (CX)(BX*1), Y6
 	VMULPD  Y0, Y6, Y6
 	VMOVUPD (CX)(DX*1), Y7
@@ -16599,13 +16688,13 @@ loop661:
 	VMOVUPD Y6, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, R10
-	JGE     loop661
+	JGE     loop668
 	TESTQ   $0x00000003, R10
-	JZ      done663
+	JZ      done670
 
-tail662:
+tail669:
 	TESTQ   $0x00000002, R10
-	JZ      tail664
+	JZ      tail671
 	VMOVUPD (CX)(BX*1), X6
 	VMULPD  X0, X6, X6
 	VMOVUPD (CX)(DX*1), X7
@@ -16630,9 +16719,9 @@ tail662:
 	VMOVUPD X6, (CX)
 	ADDQ    $0x10, CX
 
-tail664:
+tail671:
 	TESTQ  $0x00000001, R10
-	JZ     done663
+	JZ     done670
 	VMOVSD (CX)(BX*1), X6
 	VMULSD X0, X6, X6
 	VMOVSD (CX)(DX*1), X7
@@ -16657,13 +16746,13 @@ tail664:
 	VMOVSD X6, (CX)
 	ADDQ   $0x08, CX
 
-done663:
+done670:
 	ADDQ   (SP), CX
 	DECQ   AX
-	JNZ    row660
+	JNZ    row667
 	ADDQ   8(SP), CX
 	DECQ   32(SP)
-	JNZ    plane659
+	JNZ    plane666
 	VXORPD Y0, Y0, Y0
 	VMOVSD X0, largest+96(FP)
 	VZEROUPPER
@@ -16726,15 +16815,15 @@ TEXT ·star2201AVX2(SB), $40-104
 	VBROADCASTSD X6, Y6
 	VXORPD       Y7, Y7, Y7
 
-plane665:
+plane672:
 	MOVQ 24(SP), AX
 
-row666:
+row673:
 	MOVQ 16(SP), R10
 	SUBQ $0x04, R10
-	JLT  tail668
+	JLT  tail675
 
-loop667:
+loop674:
 	VMOVUPD   (CX)(BX*1), Y8
 	VMULPD    Y0, Y8, Y8
 	VMOVUPD   (CX)(DX*1), Y10
@@ -16762,13 +16851,13 @@ loop667:
 	VMOVUPD   Y8, (CX)
 	ADDQ      $0x20, CX
 	SUBQ      $0x04, R10
-	JGE       loop667
+	JGE       loop674
 	TESTQ     $0x00000003, R10
-	JZ        done669
+	JZ        done676
 
-tail668:
+tail675:
 	TESTQ     $0x00000002, R10
-	JZ        tail670
+	JZ        tail677
 	VMOVUPD   (CX)(BX*1), X8
 	VMULPD    X0, X8, X8
 	VMOVUPD   (CX)(DX*1), X9
@@ -16796,9 +16885,9 @@ tail668:
 	VMOVUPD   X8, (CX)
 	ADDQ      $0x10, CX
 
-tail670:
+tail677:
 	TESTQ     $0x00000001, R10
-	JZ        done669
+	JZ        done676
 	VMOVSD    (CX)(BX*1), X8
 	VMULSD    X0, X8, X8
 	VMOVSD    (CX)(DX*1), X9
@@ -16826,13 +16915,13 @@ tail670:
 	VMOVSD    X8, (CX)
 	ADDQ      $0x08, CX
 
-done669:
+done676:
 	ADDQ         (SP), CX
 	DECQ         AX
-	JNZ          row666
+	JNZ          row673
 	ADDQ         8(SP), CX
 	DECQ         32(SP)
-	JNZ          plane665
+	JNZ          plane672
 	VEXTRACTF128 $0x01, Y7, X0
 	VPCMPGTQ     X7, X0, X1
 	VBLENDVPD    X1, X0, X7, X7
@@ -16896,15 +16985,15 @@ TEXT ·star2210AVX2(SB), $40-104
 	IMUL3Q       $+16, 32(AX), AX
 	ADDQ         AX, R9
 
-plane671:
+plane678:
 	MOVQ 24(SP), AX
 
-row672:
+row679:
 	MOVQ 16(SP), R10
 	SUBQ $0x04, R10
-	JLT  tail674
+	JLT  tail681
 
-loop673:
+loop680:
 	VMOVUPD (CX)(DX*1), Y6
 	VMOVUPD (CX)(BX*1), Y7
 	VMULPD  Y0, Y7, Y7
@@ -16930,13 +17019,13 @@ loop673:
 	VMOVUPD Y6, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, R10
-	JGE     loop673
+	JGE     loop680
 	TESTQ   $0x00000003, R10
-	JZ      done675
+	JZ      done682
 
-tail674:
+tail681:
 	TESTQ   $0x00000002, R10
-	JZ      tail676
+	JZ      tail683
 	VMOVUPD (CX)(DX*1), X6
 	VMOVUPD (CX)(BX*1), X7
 	VMULPD  X0, X7, X7
@@ -16962,9 +17051,9 @@ tail674:
 	VMOVUPD X6, (CX)
 	ADDQ    $0x10, CX
 
-tail676:
+tail683:
 	TESTQ  $0x00000001, R10
-	JZ     done675
+	JZ     done682
 	VMOVSD (CX)(DX*1), X6
 	VMOVSD (CX)(BX*1), X7
 	VMULSD X0, X7, X7
@@ -16990,13 +17079,13 @@ tail676:
 	VMOVSD X6, (CX)
 	ADDQ   $0x08, CX
 
-done675:
+done682:
 	ADDQ   (SP), CX
 	DECQ   AX
-	JNZ    row672
+	JNZ    row679
 	ADDQ   8(SP), CX
 	DECQ   32(SP)
-	JNZ    plane671
+	JNZ    plane678
 	VXORPD Y0, Y0, Y0
 	VMOVSD X0, largest+96(FP)
 	VZEROUPPER
@@ -17059,15 +17148,15 @@ TEXT ·star2211AVX2(SB), $40-104
 	VBROADCASTSD X6, Y6
 	VXORPD       Y7, Y7, Y7
 
-plane677:
+plane684:
 	MOVQ 24(SP), AX
 
-row678:
+row685:
 	MOVQ 16(SP), R10
 	SUBQ $0x04, R10
-	JLT  tail680
+	JLT  tail687
 
-loop679:
+loop686:
 	VMOVUPD   (CX)(DX*1), Y8
 	VMOVUPD   (CX)(BX*1), Y9
 	VMULPD    Y0, Y9, Y9
@@ -17096,13 +17185,13 @@ loop679:
 	VMOVUPD   Y8, (CX)
 	ADDQ      $0x20, CX
 	SUBQ      $0x04, R10
-	JGE       loop679
+	JGE       loop686
 	TESTQ     $0x00000003, R10
-	JZ        done681
+	JZ        done688
 
-tail680:
+tail687:
 	TESTQ     $0x00000002, R10
-	JZ        tail682
+	JZ        tail689
 	VMOVUPD   (CX)(DX*1), X8
 	VMOVUPD   (CX)(BX*1), X9
 	VMULPD    X0, X9, X9
@@ -17131,9 +17220,9 @@ tail680:
 	VMOVUPD   X8, (CX)
 	ADDQ      $0x10, CX
 
-tail682:
+tail689:
 	TESTQ     $0x00000001, R10
-	JZ        done681
+	JZ        done688
 	VMOVSD    (CX)(DX*1), X8
 	VMOVSD    (CX)(BX*1), X9
 	VMULSD    X0, X9, X9
@@ -17162,13 +17251,13 @@ tail682:
 	VMOVSD    X8, (CX)
 	ADDQ      $0x08, CX
 
-done681:
+done688:
 	ADDQ         (SP), CX
 	DECQ         AX
-	JNZ          row678
+	JNZ          row685
 	ADDQ         8(SP), CX
 	DECQ         32(SP)
-	JNZ          plane677
+	JNZ          plane684
 	VEXTRACTF128 $0x01, Y7, X0
 	VPCMPGTQ     X7, X0, X1
 	VBLENDVPD    X1, X0, X7, X7
@@ -17231,15 +17320,15 @@ TEXT ·star3100AVX2(SB), $40-104
 	IMUL3Q       $+8, 40(AX), AX
 	ADDQ         AX, R9
 
-plane683:
+plane690:
 	MOVQ 24(SP), AX
 
-row684:
+row691:
 	MOVQ 16(SP), R10
 	SUBQ $0x04, R10
-	JLT  tail686
+	JLT  tail693
 
-loop685:
+loop692:
 	VMOVUPD (CX)(BX*1), Y5
 	VMULPD  Y0, Y5, Y5
 	VMOVUPD (CX)(DX*1), Y6
@@ -17260,13 +17349,13 @@ loop685:
 	VMOVUPD Y5, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, R10
-	JGE     loop685
+	JGE     loop692
 	TESTQ   $0x00000003, R10
-	JZ      done687
+	JZ      done694
 
-tail686:
+tail693:
 	TESTQ   $0x00000002, R10
-	JZ      tail688
+	JZ      tail695
 	VMOVUPD (CX)(BX*1), X5
 	VMULPD  X0, X5, X5
 	VMOVUPD (CX)(DX*1), X6
@@ -17287,9 +17376,9 @@ tail686:
 	VMOVUPD X5, (CX)
 	ADDQ    $0x10, CX
 
-tail688:
+tail695:
 	TESTQ  $0x00000001, R10
-	JZ     done687
+	JZ     done694
 	VMOVSD (CX)(BX*1), X5
 	VMULSD X0, X5, X5
 	VMOVSD (CX)(DX*1), X6
@@ -17310,13 +17399,13 @@ tail688:
 	VMOVSD X5, (CX)
 	ADDQ   $0x08, CX
 
-done687:
+done694:
 	ADDQ   (SP), CX
 	DECQ   AX
-	JNZ    row684
+	JNZ    row691
 	ADDQ   8(SP), CX
 	DECQ   32(SP)
-	JNZ    plane683
+	JNZ    plane690
 	VXORPD Y0, Y0, Y0
 	VMOVSD X0, largest+96(FP)
 	VZEROUPPER
@@ -17378,15 +17467,15 @@ TEXT ·star3101AVX2(SB), $40-104
 	VBROADCASTSD X5, Y5
 	VXORPD       Y6, Y6, Y6
 
-plane689:
+plane696:
 	MOVQ 24(SP), AX
 
-row690:
+row697:
 	MOVQ 16(SP), R10
 	SUBQ $0x04, R10
-	JLT  tail692
+	JLT  tail699
 
-loop691:
+loop698:
 	VMOVUPD   (CX)(BX*1), Y7
 	VMULPD    Y0, Y7, Y7
 	VMOVUPD   (CX)(DX*1), Y9
@@ -17410,13 +17499,13 @@ loop691:
 	VMOVUPD   Y7, (CX)
 	ADDQ      $0x20, CX
 	SUBQ      $0x04, R10
-	JGE       loop691
+	JGE       loop698
 	TESTQ     $0x00000003, R10
-	JZ        done693
+	JZ        done700
 
-tail692:
+tail699:
 	TESTQ     $0x00000002, R10
-	JZ        tail694
+	JZ        tail701
 	VMOVUPD   (CX)(BX*1), X7
 	VMULPD    X0, X7, X7
 	VMOVUPD   (CX)(DX*1), X8
@@ -17440,9 +17529,9 @@ tail692:
 	VMOVUPD   X7, (CX)
 	ADDQ      $0x10, CX
 
-tail694:
+tail701:
 	TESTQ     $0x00000001, R10
-	JZ        done693
+	JZ        done700
 	VMOVSD    (CX)(BX*1), X7
 	VMULSD    X0, X7, X7
 	VMOVSD    (CX)(DX*1), X8
@@ -17466,13 +17555,13 @@ tail694:
 	VMOVSD    X7, (CX)
 	ADDQ      $0x08, CX
 
-done693:
+done700:
 	ADDQ         (SP), CX
 	DECQ         AX
-	JNZ          row690
+	JNZ          row697
 	ADDQ         8(SP), CX
 	DECQ         32(SP)
-	JNZ          plane689
+	JNZ          plane696
 	VEXTRACTF128 $0x01, Y6, X0
 	VPCMPGTQ     X6, X0, X1
 	VBLENDVPD    X1, X0, X6, X6
@@ -17535,15 +17624,15 @@ TEXT ·star3110AVX2(SB), $40-104
 	IMUL3Q       $+8, 40(AX), AX
 	ADDQ         AX, R9
 
-plane695:
+plane702:
 	MOVQ 24(SP), AX
 
-row696:
+row703:
 	MOVQ 16(SP), R10
 	SUBQ $0x04, R10
-	JLT  tail698
+	JLT  tail705
 
-loop697:
+loop704:
 	VMOVUPD (CX)(DX*1), Y5
 	VMOVUPD (CX)(BX*1), Y6
 	VMULPD  Y0, Y6, Y6
@@ -17565,13 +17654,13 @@ loop697:
 	VMOVUPD Y5, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, R10
-	JGE     loop697
+	JGE     loop704
 	TESTQ   $0x00000003, R10
-	JZ      done699
+	JZ      done706
 
-tail698:
+tail705:
 	TESTQ   $0x00000002, R10
-	JZ      tail700
+	JZ      tail707
 	VMOVUPD (CX)(DX*1), X5
 	VMOVUPD (CX)(BX*1), X6
 	VMULPD  X0, X6, X6
@@ -17593,9 +17682,9 @@ tail698:
 	VMOVUPD X5, (CX)
 	ADDQ    $0x10, CX
 
-tail700:
+tail707:
 	TESTQ  $0x00000001, R10
-	JZ     done699
+	JZ     done706
 	VMOVSD (CX)(DX*1), X5
 	VMOVSD (CX)(BX*1), X6
 	VMULSD X0, X6, X6
@@ -17617,13 +17706,13 @@ tail700:
 	VMOVSD X5, (CX)
 	ADDQ   $0x08, CX
 
-done699:
+done706:
 	ADDQ   (SP), CX
 	DECQ   AX
-	JNZ    row696
+	JNZ    row703
 	ADDQ   8(SP), CX
 	DECQ   32(SP)
-	JNZ    plane695
+	JNZ    plane702
 	VXORPD Y0, Y0, Y0
 	VMOVSD X0, largest+96(FP)
 	VZEROUPPER
@@ -17685,15 +17774,15 @@ TEXT ·star3111AVX2(SB), $40-104
 	VBROADCASTSD X5, Y5
 	VXORPD       Y6, Y6, Y6
 
-plane701:
+plane708:
 	MOVQ 24(SP), AX
 
-row702:
+row709:
 	MOVQ 16(SP), R10
 	SUBQ $0x04, R10
-	JLT  tail704
+	JLT  tail711
 
-loop703:
+loop710:
 	VMOVUPD   (CX)(DX*1), Y7
 	VMOVUPD   (CX)(BX*1), Y8
 	VMULPD    Y0, Y8, Y8
@@ -17718,13 +17807,13 @@ loop703:
 	VMOVUPD   Y7, (CX)
 	ADDQ      $0x20, CX
 	SUBQ      $0x04, R10
-	JGE       loop703
+	JGE       loop710
 	TESTQ     $0x00000003, R10
-	JZ        done705
+	JZ        done712
 
-tail704:
+tail711:
 	TESTQ     $0x00000002, R10
-	JZ        tail706
+	JZ        tail713
 	VMOVUPD   (CX)(DX*1), X7
 	VMOVUPD   (CX)(BX*1), X8
 	VMULPD    X0, X8, X8
@@ -17749,9 +17838,9 @@ tail704:
 	VMOVUPD   X7, (CX)
 	ADDQ      $0x10, CX
 
-tail706:
+tail713:
 	TESTQ     $0x00000001, R10
-	JZ        done705
+	JZ        done712
 	VMOVSD    (CX)(DX*1), X7
 	VMOVSD    (CX)(BX*1), X8
 	VMULSD    X0, X8, X8
@@ -17776,13 +17865,13 @@ tail706:
 	VMOVSD    X7, (CX)
 	ADDQ      $0x08, CX
 
-done705:
+done712:
 	ADDQ         (SP), CX
 	DECQ         AX
-	JNZ          row702
+	JNZ          row709
 	ADDQ         8(SP), CX
 	DECQ         32(SP)
-	JNZ          plane701
+	JNZ          plane708
 	VEXTRACTF128 $0x01, Y6, X0
 	VPCMPGTQ     X6, X0, X1
 	VBLENDVPD    X1, X0, X6, X6
@@ -17864,15 +17953,15 @@ TEXT ·star3200AVX2(SB), $40-104
 	IMUL3Q       $+16, 40(AX), AX
 	ADDQ         AX, R13
 
-plane707:
+plane714:
 	MOVQ 24(SP), AX
 
-row708:
+row715:
 	MOVQ 16(SP), R14
 	SUBQ $0x04, R14
-	JLT  tail710
+	JLT  tail717
 
-loop709:
+loop716:
 	VMOVUPD (CX)(BX*1), Y8
 	VMULPD  Y0, Y8, Y8
 	VMOVUPD (CX)(DX*1), Y9
@@ -17905,13 +17994,13 @@ loop709:
 	VMOVUPD Y8, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, R14
-	JGE     loop709
+	JGE     loop716
 	TESTQ   $0x00000003, R14
-	JZ      done711
+	JZ      done718
 
-tail710:
+tail717:
 	TESTQ   $0x00000002, R14
-	JZ      tail712
+	JZ      tail719
 	VMOVUPD (CX)(BX*1), X8
 	VMULPD  X0, X8, X8
 	VMOVUPD (CX)(DX*1), X9
@@ -17944,9 +18033,9 @@ tail710:
 	VMOVUPD X8, (CX)
 	ADDQ    $0x10, CX
 
-tail712:
+tail719:
 	TESTQ  $0x00000001, R14
-	JZ     done711
+	JZ     done718
 	VMOVSD (CX)(BX*1), X8
 	VMULSD X0, X8, X8
 	VMOVSD (CX)(DX*1), X9
@@ -17979,13 +18068,13 @@ tail712:
 	VMOVSD X8, (CX)
 	ADDQ   $0x08, CX
 
-done711:
+done718:
 	ADDQ   (SP), CX
 	DECQ   AX
-	JNZ    row708
+	JNZ    row715
 	ADDQ   8(SP), CX
 	DECQ   32(SP)
-	JNZ    plane707
+	JNZ    plane714
 	VXORPD Y0, Y0, Y0
 	VMOVSD X0, largest+96(FP)
 	VZEROUPPER
@@ -18067,15 +18156,15 @@ TEXT ·star3201AVX2(SB), $72-104
 	VMOVUPD      Y8, 40(SP)
 	VXORPD       Y8, Y8, Y8
 
-plane713:
+plane720:
 	MOVQ 24(SP), AX
 
-row714:
+row721:
 	MOVQ 16(SP), R14
 	SUBQ $0x04, R14
-	JLT  tail716
+	JLT  tail723
 
-loop715:
+loop722:
 	VMOVUPD   (CX)(BX*1), Y10
 	VMULPD    Y0, Y10, Y10
 	VMOVUPD   (CX)(DX*1), Y11
@@ -18111,13 +18200,13 @@ loop715:
 	VMOVUPD   Y10, (CX)
 	ADDQ      $0x20, CX
 	SUBQ      $0x04, R14
-	JGE       loop715
+	JGE       loop722
 	TESTQ     $0x00000003, R14
-	JZ        done717
+	JZ        done724
 
-tail716:
+tail723:
 	TESTQ     $0x00000002, R14
-	JZ        tail718
+	JZ        tail725
 	VMOVUPD   (CX)(BX*1), X9
 	VMULPD    X0, X9, X9
 	VMOVUPD   (CX)(DX*1), X10
@@ -18153,9 +18242,9 @@ tail716:
 	VMOVUPD   X10, (CX)
 	ADDQ      $0x10, CX
 
-tail718:
+tail725:
 	TESTQ     $0x00000001, R14
-	JZ        done717
+	JZ        done724
 	VMOVSD    (CX)(BX*1), X9
 	VMULSD    X0, X9, X9
 	VMOVSD    (CX)(DX*1), X10
@@ -18191,13 +18280,13 @@ tail718:
 	VMOVSD    X10, (CX)
 	ADDQ      $0x08, CX
 
-done717:
+done724:
 	ADDQ         (SP), CX
 	DECQ         AX
-	JNZ          row714
+	JNZ          row721
 	ADDQ         8(SP), CX
 	DECQ         32(SP)
-	JNZ          plane713
+	JNZ          plane720
 	VEXTRACTF128 $0x01, Y8, X0
 	VPCMPGTQ     X8, X0, X1
 	VBLENDVPD    X1, X0, X8, X8
@@ -18279,15 +18368,15 @@ TEXT ·star3210AVX2(SB), $40-104
 	IMUL3Q       $+16, 40(AX), AX
 	ADDQ         AX, R13
 
-plane719:
+plane726:
 	MOVQ 24(SP), AX
 
-row720:
+row727:
 	MOVQ 16(SP), R14
 	SUBQ $0x04, R14
-	JLT  tail722
+	JLT  tail729
 
-loop721:
+loop728:
 	VMOVUPD (CX)(DX*1), Y8
 	VMOVUPD (CX)(BX*1), Y9
 	VMULPD  Y0, Y9, Y9
@@ -18321,13 +18410,13 @@ loop721:
 	VMOVUPD Y8, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, R14
-	JGE     loop721
+	JGE     loop728
 	TESTQ   $0x00000003, R14
-	JZ      done723
+	JZ      done730
 
-tail722:
+tail729:
 	TESTQ   $0x00000002, R14
-	JZ      tail724
+	JZ      tail731
 	VMOVUPD (CX)(DX*1), X8
 	VMOVUPD (CX)(BX*1), X9
 	VMULPD  X0, X9, X9
@@ -18361,9 +18450,9 @@ tail722:
 	VMOVUPD X8, (CX)
 	ADDQ    $0x10, CX
 
-tail724:
+tail731:
 	TESTQ  $0x00000001, R14
-	JZ     done723
+	JZ     done730
 	VMOVSD (CX)(DX*1), X8
 	VMOVSD (CX)(BX*1), X9
 	VMULSD X0, X9, X9
@@ -18397,13 +18486,13 @@ tail724:
 	VMOVSD X8, (CX)
 	ADDQ   $0x08, CX
 
-done723:
+done730:
 	ADDQ   (SP), CX
 	DECQ   AX
-	JNZ    row720
+	JNZ    row727
 	ADDQ   8(SP), CX
 	DECQ   32(SP)
-	JNZ    plane719
+	JNZ    plane726
 	VXORPD Y0, Y0, Y0
 	VMOVSD X0, largest+96(FP)
 	VZEROUPPER
@@ -18485,15 +18574,15 @@ TEXT ·star3211AVX2(SB), $72-104
 	VMOVUPD      Y8, 40(SP)
 	VXORPD       Y8, Y8, Y8
 
-plane725:
+plane732:
 	MOVQ 24(SP), AX
 
-row726:
+row733:
 	MOVQ 16(SP), R14
 	SUBQ $0x04, R14
-	JLT  tail728
+	JLT  tail735
 
-loop727:
+loop734:
 	VMOVUPD   (CX)(DX*1), Y10
 	VMOVUPD   (CX)(BX*1), Y11
 	VMULPD    Y0, Y11, Y11
@@ -18530,13 +18619,13 @@ loop727:
 	VMOVUPD   Y10, (CX)
 	ADDQ      $0x20, CX
 	SUBQ      $0x04, R14
-	JGE       loop727
+	JGE       loop734
 	TESTQ     $0x00000003, R14
-	JZ        done729
+	JZ        done736
 
-tail728:
+tail735:
 	TESTQ     $0x00000002, R14
-	JZ        tail730
+	JZ        tail737
 	VMOVUPD   (CX)(DX*1), X10
 	VMOVUPD   (CX)(BX*1), X9
 	VMULPD    X0, X9, X9
@@ -18573,9 +18662,9 @@ tail728:
 	VMOVUPD   X9, (CX)
 	ADDQ      $0x10, CX
 
-tail730:
+tail737:
 	TESTQ     $0x00000001, R14
-	JZ        done729
+	JZ        done736
 	VMOVSD    (CX)(DX*1), X10
 	VMOVSD    (CX)(BX*1), X9
 	VMULSD    X0, X9, X9
@@ -18612,13 +18701,13 @@ tail730:
 	VMOVSD    X9, (CX)
 	ADDQ      $0x08, CX
 
-done729:
+done736:
 	ADDQ         (SP), CX
 	DECQ         AX
-	JNZ          row726
+	JNZ          row733
 	ADDQ         8(SP), CX
 	DECQ         32(SP)
-	JNZ          plane725
+	JNZ          plane732
 	VEXTRACTF128 $0x01, Y8, X0
 	VPCMPGTQ     X8, X0, X1
 	VBLENDVPD    X1, X0, X8, X8
@@ -18683,15 +18772,15 @@ TEXT ·starStage20AVX2(SB), $40-136
 	VBROADCASTSD kept+96(FP), Y5
 	VBROADCASTSD toSum+104(FP), Y6
 
-plane731:
+plane738:
 	MOVQ 24(SP), R9
 
-row732:
+row739:
 	MOVQ 16(SP), R10
 	SUBQ $0x04, R10
-	JLT  tail734
+	JLT  tail741
 
-loop733:
+loop740:
 	VMOVUPD (CX)(DX*1), Y7
 	VMULPD  Y0, Y7, Y7
 	VMOVUPD -8(CX)(DX*1), Y8
@@ -18719,13 +18808,13 @@ loop733:
 	VMOVUPD Y7, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, R10
-	JGE     loop733
+	JGE     loop740
 	TESTQ   $0x00000003, R10
-	JZ      done735
+	JZ      done742
 
-tail734:
+tail741:
 	TESTQ   $0x00000002, R10
-	JZ      tail736
+	JZ      tail743
 	VMOVUPD (CX)(DX*1), X7
 	VMULPD  X0, X7, X7
 	VMOVUPD -8(CX)(DX*1), X8
@@ -18753,9 +18842,9 @@ tail734:
 	VMOVUPD X7, (CX)
 	ADDQ    $0x10, CX
 
-tail736:
+tail743:
 	TESTQ  $0x00000001, R10
-	JZ     done735
+	JZ     done742
 	VMOVSD (CX)(DX*1), X7
 	VMULSD X0, X7, X7
 	VMOVSD -8(CX)(DX*1), X8
@@ -18783,13 +18872,13 @@ tail736:
 	VMOVSD X7, (CX)
 	ADDQ   $0x08, CX
 
-done735:
+done742:
 	ADDQ   (SP), CX
 	DECQ   R9
-	JNZ    row732
+	JNZ    row739
 	ADDQ   8(SP), CX
 	DECQ   32(SP)
-	JNZ    plane731
+	JNZ    plane738
 	VXORPD Y0, Y0, Y0
 	VMOVSD X0, change+120(FP)
 	VXORPD Y0, Y0, Y0
@@ -18854,15 +18943,15 @@ TEXT ·starStage21AVX2(SB), $40-136
 	MOVQ         start+24(FP), R9
 	SUBQ         rate+8(FP), R9
 
-plane737:
+plane744:
 	MOVQ 24(SP), R10
 
-row738:
+row745:
 	MOVQ 16(SP), R11
 	SUBQ $0x04, R11
-	JLT  tail740
+	JLT  tail747
 
-loop739:
+loop746:
 	VMOVUPD (CX)(DX*1), Y8
 	VMULPD  Y0, Y8, Y8
 	VMOVUPD -8(CX)(DX*1), Y9
@@ -18893,13 +18982,13 @@ loop739:
 	VMOVUPD Y8, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, R11
-	JGE     loop739
+	JGE     loop746
 	TESTQ   $0x00000003, R11
-	JZ      done741
+	JZ      done748
 
-tail740:
+tail747:
 	TESTQ   $0x00000002, R11
-	JZ      tail742
+	JZ      tail749
 	VMOVUPD (CX)(DX*1), X8
 	VMULPD  X0, X8, X8
 	VMOVUPD -8(CX)(DX*1), X9
@@ -18930,9 +19019,9 @@ tail740:
 	VMOVUPD X8, (CX)
 	ADDQ    $0x10, CX
 
-tail742:
+tail749:
 	TESTQ  $0x00000001, R11
-	JZ     done741
+	JZ     done748
 	VMOVSD (CX)(DX*1), X8
 	VMULSD X0, X8, X8
 	VMOVSD -8(CX)(DX*1), X9
@@ -18963,13 +19052,13 @@ tail742:
 	VMOVSD X8, (CX)
 	ADDQ   $0x08, CX
 
-done741:
+done748:
 	ADDQ   (SP), CX
 	DECQ   R10
-	JNZ    row738
+	JNZ    row745
 	ADDQ   8(SP), CX
 	DECQ   32(SP)
-	JNZ    plane737
+	JNZ    plane744
 	VXORPD Y0, Y0, Y0
 	VMOVSD X0, change+120(FP)
 	VXORPD Y0, Y0, Y0
@@ -19038,15 +19127,15 @@ TEXT ·starStage22AVX2(SB), $40-136
 	VXORPD       Y8, Y8, Y8
 	VXORPD       Y9, Y9, Y9
 
-plane743:
+plane750:
 	MOVQ 24(SP), R10
 
-row744:
+row751:
 	MOVQ 16(SP), R11
 	SUBQ $0x04, R11
-	JLT  tail746
+	JLT  tail753
 
-loop745:
+loop752:
 	VMOVUPD (CX)(DX*1), Y10
 	VMULPD  Y0, Y10, Y11
 	VMOVUPD -8(CX)(DX*1), Y12
@@ -19079,13 +19168,13 @@ loop745:
 	VMOVUPD Y10, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, R11
-	JGE     loop745
+	JGE     loop752
 	TESTQ   $0x00000003, R11
-	JZ      done747
+	JZ      done754
 
-tail746:
+tail753:
 	TESTQ   $0x00000002, R11
-	JZ      tail748
+	JZ      tail755
 	VMOVUPD (CX)(DX*1), X10
 	VMULPD  X0, X10, X11
 	VMOVUPD -8(CX)(DX*1), X12
@@ -19118,9 +19207,9 @@ tail746:
 	VMOVUPD X10, (CX)
 	ADDQ    $0x10, CX
 
-tail748:
+tail755:
 	TESTQ  $0x00000001, R11
-	JZ     done747
+	JZ     done754
 	VMOVSD (CX)(DX*1), X10
 	VMULSD X0, X10, X11
 	VMOVSD -8(CX)(DX*1), X12
@@ -19153,13 +19242,13 @@ tail748:
 	VMOVSD X10, (CX)
 	ADDQ   $0x08, CX
 
-done747:
+done754:
 	ADDQ         (SP), CX
 	DECQ         R10
-	JNZ          row744
+	JNZ          row751
 	ADDQ         8(SP), CX
 	DECQ         32(SP)
-	JNZ          plane743
+	JNZ          plane750
 	VEXTRACTF128 $0x01, Y8, X0
 	VADDPD       X0, X8, X8
 	VUNPCKHPD    X8, X8, X0
@@ -19246,15 +19335,15 @@ TEXT ·starStage30AVX2(SB), $72-136
 	VBROADCASTSD toSum+104(FP), Y8
 	VMOVUPD      Y8, 40(SP)
 
-plane749:
+plane756:
 	MOVQ 24(SP), R13
 
-row750:
+row757:
 	MOVQ 16(SP), R14
 	SUBQ $0x04, R14
-	JLT  tail752
+	JLT  tail759
 
-loop751:
+loop758:
 	VMOVUPD (CX)(DX*1), Y8
 	VMULPD  Y0, Y8, Y8
 	VMOVUPD -8(CX)(DX*1), Y9
@@ -19290,13 +19379,13 @@ loop751:
 	VMOVUPD Y8, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, R14
-	JGE     loop751
+	JGE     loop758
 	TESTQ   $0x00000003, R14
-	JZ      done753
+	JZ      done760
 
-tail752:
+tail759:
 	TESTQ   $0x00000002, R14
-	JZ      tail754
+	JZ      tail761
 	VMOVUPD (CX)(DX*1), X8
 	VMULPD  X0, X8, X8
 	VMOVUPD -8(CX)(DX*1), X9
@@ -19332,9 +19421,9 @@ tail752:
 	VMOVUPD X8, (CX)
 	ADDQ    $0x10, CX
 
-tail754:
+tail761:
 	TESTQ  $0x00000001, R14
-	JZ     done753
+	JZ     done760
 	VMOVSD (CX)(DX*1), X8
 	VMULSD X0, X8, X8
 	VMOVSD -8(CX)(DX*1), X9
@@ -19370,13 +19459,13 @@ tail754:
 	VMOVSD X8, (CX)
 	ADDQ   $0x08, CX
 
-done753:
+done760:
 	ADDQ   (SP), CX
 	DECQ   R13
-	JNZ    row750
+	JNZ    row757
 	ADDQ   8(SP), CX
 	DECQ   32(SP)
-	JNZ    plane749
+	JNZ    plane756
 	VXORPD Y0, Y0, Y0
 	VMOVSD X0, change+120(FP)
 	VXORPD Y0, Y0, Y0
@@ -19462,15 +19551,15 @@ TEXT ·starStage31AVX2(SB), $112-136
 	SUBQ         rate+8(FP), R13
 	MOVQ         R13, 104(SP)
 
-plane755:
+plane762:
 	MOVQ 24(SP), R13
 
-row756:
+row763:
 	MOVQ 16(SP), R14
 	SUBQ $0x04, R14
-	JLT  tail758
+	JLT  tail765
 
-loop757:
+loop764:
 	VMOVUPD (CX)(DX*1), Y8
 	VMULPD  Y0, Y8, Y8
 	VMOVUPD -8(CX)(DX*1), Y9
@@ -19510,13 +19599,13 @@ loop757:
 	VMOVUPD Y8, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, R14
-	JGE     loop757
+	JGE     loop764
 	TESTQ   $0x00000003, R14
-	JZ      done759
+	JZ      done766
 
-tail758:
+tail765:
 	TESTQ   $0x00000002, R14
-	JZ      tail760
+	JZ      tail767
 	VMOVUPD (CX)(DX*1), X8
 	VMULPD  X0, X8, X8
 	VMOVUPD -8(CX)(DX*1), X9
@@ -19556,9 +19645,9 @@ tail758:
 	VMOVUPD X8, (CX)
 	ADDQ    $0x10, CX
 
-tail760:
+tail767:
 	TESTQ  $0x00000001, R14
-	JZ     done759
+	JZ     done766
 	VMOVSD (CX)(DX*1), X8
 	VMULSD X0, X8, X8
 	VMOVSD -8(CX)(DX*1), X9
@@ -19598,13 +19687,13 @@ tail760:
 	VMOVSD X8, (CX)
 	ADDQ   $0x08, CX
 
-done759:
+done766:
 	ADDQ   (SP), CX
 	DECQ   R13
-	JNZ    row756
+	JNZ    row763
 	ADDQ   8(SP), CX
 	DECQ   32(SP)
-	JNZ    plane755
+	JNZ    plane762
 	VXORPD Y0, Y0, Y0
 	VMOVSD X0, change+120(FP)
 	VXORPD Y0, Y0, Y0
@@ -19694,15 +19783,15 @@ TEXT ·starStage32AVX2(SB), $112-136
 	VXORPD       Y8, Y8, Y8
 	VXORPD       Y10, Y10, Y10
 
-plane761:
+plane768:
 	MOVQ 24(SP), R13
 
-row762:
+row769:
 	MOVQ 16(SP), R14
 	SUBQ $0x04, R14
-	JLT  tail764
+	JLT  tail771
 
-loop763:
+loop770:
 	VMOVUPD (CX)(DX*1), Y11
 	VMULPD  Y0, Y11, Y12
 	VMOVUPD -8(CX)(DX*1), Y13
@@ -19744,13 +19833,13 @@ loop763:
 	VMOVUPD Y11, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, R14
-	JGE     loop763
+	JGE     loop770
 	TESTQ   $0x00000003, R14
-	JZ      done765
+	JZ      done772
 
-tail764:
+tail771:
 	TESTQ   $0x00000002, R14
-	JZ      tail766
+	JZ      tail773
 	VMOVUPD (CX)(DX*1), X11
 	VMULPD  X0, X11, X9
 	VMOVUPD -8(CX)(DX*1), X12
@@ -19792,9 +19881,9 @@ tail764:
 	VMOVUPD X9, (CX)
 	ADDQ    $0x10, CX
 
-tail766:
+tail773:
 	TESTQ  $0x00000001, R14
-	JZ     done765
+	JZ     done772
 	VMOVSD (CX)(DX*1), X11
 	VMULSD X0, X11, X9
 	VMOVSD -8(CX)(DX*1), X12
@@ -19836,13 +19925,13 @@ tail766:
 	VMOVSD X9, (CX)
 	ADDQ   $0x08, CX
 
-done765:
+done772:
 	ADDQ         (SP), CX
 	DECQ         R13
-	JNZ          row762
+	JNZ          row769
 	ADDQ         8(SP), CX
 	DECQ         32(SP)
-	JNZ          plane761
+	JNZ          plane768
 	VEXTRACTF128 $0x01, Y8, X0
 	VADDPD       X0, X8, X8
 	VUNPCKHPD    X8, X8, X0
@@ -19887,15 +19976,15 @@ TEXT ·faceAverage0AVX2(SB), $40-40
 	VBROADCASTSD near+24(FP), Y0
 	VBROADCASTSD far+32(FP), Y1
 
-plane767:
+plane774:
 	MOVQ 24(SP), DX
 
-row768:
+row775:
 	MOVQ 16(SP), BX
 	SUBQ $0x04, BX
-	JLT  tail770
+	JLT  tail777
 
-loop769:
+loop776:
 	VMOVUPD (CX)(AX*1), Y2
 	VADDPD  -8(CX)(AX*1), Y2, Y2
 	VMULPD  Y0, Y2, Y2
@@ -19906,13 +19995,13 @@ loop769:
 	VMOVUPD Y2, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, BX
-	JGE     loop769
+	JGE     loop776
 	TESTQ   $0x00000003, BX
-	JZ      done771
+	JZ      done778
 
-tail770:
+tail777:
 	TESTQ   $0x00000002, BX
-	JZ      tail772
+	JZ      tail779
 	VMOVUPD (CX)(AX*1), X2
 	VADDPD  -8(CX)(AX*1), X2, X2
 	VMULPD  X0, X2, X2
@@ -19923,9 +20012,9 @@ tail770:
 	VMOVUPD X2, (CX)
 	ADDQ    $0x10, CX
 
-tail772:
+tail779:
 	TESTQ  $0x00000001, BX
-	JZ     done771
+	JZ     done778
 	VMOVSD (CX)(AX*1), X2
 	VADDSD -8(CX)(AX*1), X2, X2
 	VMULSD X0, X2, X2
@@ -19936,13 +20025,13 @@ tail772:
 	VMOVSD X2, (CX)
 	ADDQ   $0x08, CX
 
-done771:
+done778:
 	ADDQ (SP), CX
 	DECQ DX
-	JNZ  row768
+	JNZ  row775
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane767
+	JNZ  plane774
 	VZEROUPPER
 	RET
 
@@ -19989,15 +20078,15 @@ TEXT ·faceAverage1AVX2(SB), $40-40
 	ADDQ         AX, DI
 	VBROADCASTSD far+32(FP), Y1
 
-plane773:
+plane780:
 	MOVQ 24(SP), AX
 
-row774:
+row781:
 	MOVQ 16(SP), R8
 	SUBQ $0x04, R8
-	JLT  tail776
+	JLT  tail783
 
-loop775:
+loop782:
 	VMOVUPD (CX)(DX*1), Y2
 	VADDPD  (CX)(BX*1), Y2, Y2
 	VMULPD  Y0, Y2, Y2
@@ -20008,13 +20097,13 @@ loop775:
 	VMOVUPD Y2, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, R8
-	JGE     loop775
+	JGE     loop782
 	TESTQ   $0x00000003, R8
-	JZ      done777
+	JZ      done784
 
-tail776:
+tail783:
 	TESTQ   $0x00000002, R8
-	JZ      tail778
+	JZ      tail785
 	VMOVUPD (CX)(DX*1), X2
 	VADDPD  (CX)(BX*1), X2, X2
 	VMULPD  X0, X2, X2
@@ -20025,9 +20114,9 @@ tail776:
 	VMOVUPD X2, (CX)
 	ADDQ    $0x10, CX
 
-tail778:
+tail785:
 	TESTQ  $0x00000001, R8
-	JZ     done777
+	JZ     done784
 	VMOVSD (CX)(DX*1), X2
 	VADDSD (CX)(BX*1), X2, X2
 	VMULSD X0, X2, X2
@@ -20038,13 +20127,13 @@ tail778:
 	VMOVSD X2, (CX)
 	ADDQ   $0x08, CX
 
-done777:
+done784:
 	ADDQ (SP), CX
 	DECQ AX
-	JNZ  row774
+	JNZ  row781
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane773
+	JNZ  plane780
 	VZEROUPPER
 	RET
 
@@ -20091,15 +20180,15 @@ TEXT ·faceAverage2AVX2(SB), $40-40
 	ADDQ         AX, DI
 	VBROADCASTSD far+32(FP), Y1
 
-plane779:
+plane786:
 	MOVQ 24(SP), AX
 
-row780:
+row787:
 	MOVQ 16(SP), R8
 	SUBQ $0x04, R8
-	JLT  tail782
+	JLT  tail789
 
-loop781:
+loop788:
 	VMOVUPD (CX)(DX*1), Y2
 	VADDPD  (CX)(BX*1), Y2, Y2
 	VMULPD  Y0, Y2, Y2
@@ -20110,13 +20199,13 @@ loop781:
 	VMOVUPD Y2, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, R8
-	JGE     loop781
+	JGE     loop788
 	TESTQ   $0x00000003, R8
-	JZ      done783
+	JZ      done790
 
-tail782:
+tail789:
 	TESTQ   $0x00000002, R8
-	JZ      tail784
+	JZ      tail791
 	VMOVUPD (CX)(DX*1), X2
 	VADDPD  (CX)(BX*1), X2, X2
 	VMULPD  X0, X2, X2
@@ -20127,9 +20216,9 @@ tail782:
 	VMOVUPD X2, (CX)
 	ADDQ    $0x10, CX
 
-tail784:
+tail791:
 	TESTQ  $0x00000001, R8
-	JZ     done783
+	JZ     done790
 	VMOVSD (CX)(DX*1), X2
 	VADDSD (CX)(BX*1), X2, X2
 	VMULSD X0, X2, X2
@@ -20140,13 +20229,13 @@ tail784:
 	VMOVSD X2, (CX)
 	ADDQ   $0x08, CX
 
-done783:
+done790:
 	ADDQ (SP), CX
 	DECQ AX
-	JNZ  row780
+	JNZ  row787
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane779
+	JNZ  plane786
 	VZEROUPPER
 	RET
 
@@ -20185,15 +20274,15 @@ TEXT ·addDerivative00AVX2(SB), $40-72
 	MOVQ         base+16(FP), BX
 	SUBQ         dst+8(FP), BX
 
-plane785:
+plane792:
 	MOVQ 24(SP), SI
 
-row786:
+row793:
 	MOVQ 16(SP), DI
 	SUBQ $0x04, DI
-	JLT  tail788
+	JLT  tail795
 
-loop787:
+loop794:
 	VMOVUPD 8(CX)(AX*1), Y2
 	VSUBPD  -8(CX)(AX*1), Y2, Y2
 	VMULPD  Y0, Y2, Y2
@@ -20212,13 +20301,13 @@ loop787:
 	VMOVUPD Y2, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, DI
-	JGE     loop787
+	JGE     loop794
 	TESTQ   $0x00000003, DI
-	JZ      done789
+	JZ      done796
 
-tail788:
+tail795:
 	TESTQ   $0x00000002, DI
-	JZ      tail790
+	JZ      tail797
 	VMOVUPD 8(CX)(AX*1), X2
 	VSUBPD  -8(CX)(AX*1), X2, X2
 	VMULPD  X0, X2, X2
@@ -20237,9 +20326,9 @@ tail788:
 	VMOVUPD X2, (CX)
 	ADDQ    $0x10, CX
 
-tail790:
+tail797:
 	TESTQ  $0x00000001, DI
-	JZ     done789
+	JZ     done796
 	VMOVSD 8(CX)(AX*1), X2
 	VSUBSD -8(CX)(AX*1), X2, X2
 	VMULSD X0, X2, X2
@@ -20258,13 +20347,13 @@ tail790:
 	VMOVSD X2, (CX)
 	ADDQ   $0x08, CX
 
-done789:
+done796:
 	ADDQ (SP), CX
 	DECQ SI
-	JNZ  row786
+	JNZ  row793
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane785
+	JNZ  plane792
 	VZEROUPPER
 	RET
 
@@ -20306,15 +20395,15 @@ TEXT ·addDerivative01AVX2(SB), $40-72
 	MOVQ         base+16(FP), SI
 	SUBQ         dst+8(FP), SI
 
-plane791:
+plane798:
 	MOVQ 24(SP), DI
 
-row792:
+row799:
 	MOVQ 16(SP), R8
 	SUBQ $0x04, R8
-	JLT  tail794
+	JLT  tail801
 
-loop793:
+loop800:
 	VMOVUPD 8(CX)(AX*1), Y3
 	VSUBPD  -8(CX)(AX*1), Y3, Y3
 	VMULPD  Y0, Y3, Y3
@@ -20336,13 +20425,13 @@ loop793:
 	VMOVUPD Y3, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, R8
-	JGE     loop793
+	JGE     loop800
 	TESTQ   $0x00000003, R8
-	JZ      done795
+	JZ      done802
 
-tail794:
+tail801:
 	TESTQ   $0x00000002, R8
-	JZ      tail796
+	JZ      tail803
 	VMOVUPD 8(CX)(AX*1), X3
 	VSUBPD  -8(CX)(AX*1), X3, X3
 	VMULPD  X0, X3, X3
@@ -20364,9 +20453,9 @@ tail794:
 	VMOVUPD X3, (CX)
 	ADDQ    $0x10, CX
 
-tail796:
+tail803:
 	TESTQ  $0x00000001, R8
-	JZ     done795
+	JZ     done802
 	VMOVSD 8(CX)(AX*1), X3
 	VSUBSD -8(CX)(AX*1), X3, X3
 	VMULSD X0, X3, X3
@@ -20388,13 +20477,13 @@ tail796:
 	VMOVSD X3, (CX)
 	ADDQ   $0x08, CX
 
-done795:
+done802:
 	ADDQ (SP), CX
 	DECQ DI
-	JNZ  row792
+	JNZ  row799
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane791
+	JNZ  plane798
 	VZEROUPPER
 	RET
 
@@ -20461,15 +20550,15 @@ TEXT ·addDerivative10AVX2(SB), $40-72
 	MOVQ         base+16(FP), AX
 	SUBQ         dst+8(FP), AX
 
-plane797:
+plane804:
 	MOVQ 24(SP), R12
 
-row798:
+row805:
 	MOVQ 16(SP), R13
 	SUBQ $0x04, R13
-	JLT  tail800
+	JLT  tail807
 
-loop799:
+loop806:
 	VMOVUPD (CX)(DX*1), Y2
 	VSUBPD  (CX)(BX*1), Y2, Y2
 	VMULPD  Y0, Y2, Y2
@@ -20488,13 +20577,13 @@ loop799:
 	VMOVUPD Y2, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, R13
-	JGE     loop799
+	JGE     loop806
 	TESTQ   $0x00000003, R13
-	JZ      done801
+	JZ      done808
 
-tail800:
+tail807:
 	TESTQ   $0x00000002, R13
-	JZ      tail802
+	JZ      tail809
 	VMOVUPD (CX)(DX*1), X2
 	VSUBPD  (CX)(BX*1), X2, X2
 	VMULPD  X0, X2, X2
@@ -20513,9 +20602,9 @@ tail800:
 	VMOVUPD X2, (CX)
 	ADDQ    $0x10, CX
 
-tail802:
+tail809:
 	TESTQ  $0x00000001, R13
-	JZ     done801
+	JZ     done808
 	VMOVSD (CX)(DX*1), X2
 	VSUBSD (CX)(BX*1), X2, X2
 	VMULSD X0, X2, X2
@@ -20534,13 +20623,13 @@ tail802:
 	VMOVSD X2, (CX)
 	ADDQ   $0x08, CX
 
-done801:
+done808:
 	ADDQ (SP), CX
 	DECQ R12
-	JNZ  row798
+	JNZ  row805
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane797
+	JNZ  plane804
 	VZEROUPPER
 	RET
 
@@ -20610,15 +20699,15 @@ TEXT ·addDerivative11AVX2(SB), $40-72
 	MOVQ         base+16(FP), R12
 	SUBQ         dst+8(FP), R12
 
-plane803:
+plane810:
 	MOVQ 24(SP), R13
 
-row804:
+row811:
 	MOVQ 16(SP), R14
 	SUBQ $0x04, R14
-	JLT  tail806
+	JLT  tail813
 
-loop805:
+loop812:
 	VMOVUPD (CX)(DX*1), Y3
 	VSUBPD  (CX)(BX*1), Y3, Y3
 	VMULPD  Y0, Y3, Y3
@@ -20640,13 +20729,13 @@ loop805:
 	VMOVUPD Y3, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, R14
-	JGE     loop805
+	JGE     loop812
 	TESTQ   $0x00000003, R14
-	JZ      done807
+	JZ      done814
 
-tail806:
+tail813:
 	TESTQ   $0x00000002, R14
-	JZ      tail808
+	JZ      tail815
 	VMOVUPD (CX)(DX*1), X3
 	VSUBPD  (CX)(BX*1), X3, X3
 	VMULPD  X0, X3, X3
@@ -20668,9 +20757,9 @@ tail806:
 	VMOVUPD X3, (CX)
 	ADDQ    $0x10, CX
 
-tail808:
+tail815:
 	TESTQ  $0x00000001, R14
-	JZ     done807
+	JZ     done814
 	VMOVSD (CX)(DX*1), X3
 	VSUBSD (CX)(BX*1), X3, X3
 	VMULSD X0, X3, X3
@@ -20692,13 +20781,13 @@ tail808:
 	VMOVSD X3, (CX)
 	ADDQ   $0x08, CX
 
-done807:
+done814:
 	ADDQ (SP), CX
 	DECQ R13
-	JNZ  row804
+	JNZ  row811
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane803
+	JNZ  plane810
 	VZEROUPPER
 	RET
 
@@ -20765,15 +20854,15 @@ TEXT ·addDerivative20AVX2(SB), $40-72
 	MOVQ         base+16(FP), AX
 	SUBQ         dst+8(FP), AX
 
-plane809:
+plane816:
 	MOVQ 24(SP), R12
 
-row810:
+row817:
 	MOVQ 16(SP), R13
 	SUBQ $0x04, R13
-	JLT  tail812
+	JLT  tail819
 
-loop811:
+loop818:
 	VMOVUPD (CX)(DX*1), Y2
 	VSUBPD  (CX)(BX*1), Y2, Y2
 	VMULPD  Y0, Y2, Y2
@@ -20792,13 +20881,13 @@ loop811:
 	VMOVUPD Y2, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, R13
-	JGE     loop811
+	JGE     loop818
 	TESTQ   $0x00000003, R13
-	JZ      done813
+	JZ      done820
 
-tail812:
+tail819:
 	TESTQ   $0x00000002, R13
-	JZ      tail814
+	JZ      tail821
 	VMOVUPD (CX)(DX*1), X2
 	VSUBPD  (CX)(BX*1), X2, X2
 	VMULPD  X0, X2, X2
@@ -20817,9 +20906,9 @@ tail812:
 	VMOVUPD X2, (CX)
 	ADDQ    $0x10, CX
 
-tail814:
+tail821:
 	TESTQ  $0x00000001, R13
-	JZ     done813
+	JZ     done820
 	VMOVSD (CX)(DX*1), X2
 	VSUBSD (CX)(BX*1), X2, X2
 	VMULSD X0, X2, X2
@@ -20838,13 +20927,13 @@ tail814:
 	VMOVSD X2, (CX)
 	ADDQ   $0x08, CX
 
-done813:
+done820:
 	ADDQ (SP), CX
 	DECQ R12
-	JNZ  row810
+	JNZ  row817
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane809
+	JNZ  plane816
 	VZEROUPPER
 	RET
 
@@ -20914,15 +21003,15 @@ TEXT ·addDerivative21AVX2(SB), $40-72
 	MOVQ         base+16(FP), R12
 	SUBQ         dst+8(FP), R12
 
-plane815:
+plane822:
 	MOVQ 24(SP), R13
 
-row816:
+row823:
 	MOVQ 16(SP), R14
 	SUBQ $0x04, R14
-	JLT  tail818
+	JLT  tail825
 
-loop817:
+loop824:
 	VMOVUPD (CX)(DX*1), Y3
 	VSUBPD  (CX)(BX*1), Y3, Y3
 	VMULPD  Y0, Y3, Y3
@@ -20944,13 +21033,13 @@ loop817:
 	VMOVUPD Y3, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, R14
-	JGE     loop817
+	JGE     loop824
 	TESTQ   $0x00000003, R14
-	JZ      done819
+	JZ      done826
 
-tail818:
+tail825:
 	TESTQ   $0x00000002, R14
-	JZ      tail820
+	JZ      tail827
 	VMOVUPD (CX)(DX*1), X3
 	VSUBPD  (CX)(BX*1), X3, X3
 	VMULPD  X0, X3, X3
@@ -20972,9 +21061,9 @@ tail818:
 	VMOVUPD X3, (CX)
 	ADDQ    $0x10, CX
 
-tail820:
+tail827:
 	TESTQ  $0x00000001, R14
-	JZ     done819
+	JZ     done826
 	VMOVSD (CX)(DX*1), X3
 	VSUBSD (CX)(BX*1), X3, X3
 	VMULSD X0, X3, X3
@@ -20996,13 +21085,13 @@ tail820:
 	VMOVSD X3, (CX)
 	ADDQ   $0x08, CX
 
-done819:
+done826:
 	ADDQ (SP), CX
 	DECQ R13
-	JNZ  row816
+	JNZ  row823
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane815
+	JNZ  plane822
 	VZEROUPPER
 	RET
 
@@ -21054,15 +21143,15 @@ TEXT ·divergence2AVX2(SB), $40-72
 	IMUL3Q       $-16, 32(AX), AX
 	ADDQ         AX, R8
 
-plane821:
+plane828:
 	MOVQ 24(SP), AX
 
-row822:
+row829:
 	MOVQ 16(SP), R9
 	SUBQ $0x04, R9
-	JLT  tail824
+	JLT  tail831
 
-loop823:
+loop830:
 	VMOVUPD 8(CX)(DX*1), Y3
 	VSUBPD  -8(CX)(DX*1), Y3, Y3
 	VMULPD  Y0, Y3, Y3
@@ -21081,13 +21170,13 @@ loop823:
 	VMOVUPD Y3, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, R9
-	JGE     loop823
+	JGE     loop830
 	TESTQ   $0x00000003, R9
-	JZ      done825
+	JZ      done832
 
-tail824:
+tail831:
 	TESTQ   $0x00000002, R9
-	JZ      tail826
+	JZ      tail833
 	VMOVUPD 8(CX)(DX*1), X3
 	VSUBPD  -8(CX)(DX*1), X3, X3
 	VMULPD  X0, X3, X3
@@ -21106,9 +21195,9 @@ tail824:
 	VMOVUPD X3, (CX)
 	ADDQ    $0x10, CX
 
-tail826:
+tail833:
 	TESTQ  $0x00000001, R9
-	JZ     done825
+	JZ     done832
 	VMOVSD 8(CX)(DX*1), X3
 	VSUBSD -8(CX)(DX*1), X3, X3
 	VMULSD X0, X3, X3
@@ -21127,13 +21216,13 @@ tail826:
 	VMOVSD X3, (CX)
 	ADDQ   $0x08, CX
 
-done825:
+done832:
 	ADDQ (SP), CX
 	DECQ AX
-	JNZ  row822
+	JNZ  row829
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane821
+	JNZ  plane828
 	VZEROUPPER
 	RET
 
@@ -21202,15 +21291,15 @@ TEXT ·divergence3AVX2(SB), $40-72
 	IMUL3Q       $-16, 40(AX), AX
 	ADDQ         AX, R12
 
-plane827:
+plane834:
 	MOVQ 24(SP), AX
 
-row828:
+row835:
 	MOVQ 16(SP), R13
 	SUBQ $0x04, R13
-	JLT  tail830
+	JLT  tail837
 
-loop829:
+loop836:
 	VMOVUPD 8(CX)(DX*1), Y4
 	VSUBPD  -8(CX)(DX*1), Y4, Y4
 	VMULPD  Y0, Y4, Y4
@@ -21237,13 +21326,13 @@ loop829:
 	VMOVUPD Y4, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, R13
-	JGE     loop829
+	JGE     loop836
 	TESTQ   $0x00000003, R13
-	JZ      done831
+	JZ      done838
 
-tail830:
+tail837:
 	TESTQ   $0x00000002, R13
-	JZ      tail832
+	JZ      tail839
 	VMOVUPD 8(CX)(DX*1), X4
 	VSUBPD  -8(CX)(DX*1), X4, X4
 	VMULPD  X0, X4, X4
@@ -21270,9 +21359,9 @@ tail830:
 	VMOVUPD X4, (CX)
 	ADDQ    $0x10, CX
 
-tail832:
+tail839:
 	TESTQ  $0x00000001, R13
-	JZ     done831
+	JZ     done838
 	VMOVSD 8(CX)(DX*1), X4
 	VSUBSD -8(CX)(DX*1), X4, X4
 	VMULSD X0, X4, X4
@@ -21299,13 +21388,13 @@ tail832:
 	VMOVSD X4, (CX)
 	ADDQ   $0x08, CX
 
-done831:
+done838:
 	ADDQ (SP), CX
 	DECQ AX
-	JNZ  row828
+	JNZ  row835
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane827
+	JNZ  plane834
 	VZEROUPPER
 	RET
 
@@ -21360,15 +21449,15 @@ TEXT ·closureAVX2(SB), $104-144
 	MOVQ         far+16(FP), R8
 	SUBQ         near+8(FP), R8
 
-plane833:
+plane840:
 	MOVQ 24(SP), R9
 
-row834:
+row841:
 	MOVQ 16(SP), R10
 	SUBQ $0x04, R10
-	JLT  tail836
+	JLT  tail843
 
-loop835:
+loop842:
 	VMOVUPD (CX)(AX*1), Y8
 	VMOVUPD (CX)(DX*1), Y9
 	VMOVUPD (CX)(BX*1), Y10
@@ -21396,13 +21485,13 @@ loop835:
 	VMOVUPD Y8, (CX)(R8*1)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, R10
-	JGE     loop835
+	JGE     loop842
 	TESTQ   $0x00000003, R10
-	JZ      done837
+	JZ      done844
 
-tail836:
+tail843:
 	TESTQ   $0x00000002, R10
-	JZ      tail838
+	JZ      tail845
 	VMOVUPD (CX)(AX*1), X8
 	VMOVUPD (CX)(DX*1), X9
 	VMOVUPD (CX)(BX*1), X10
@@ -21430,9 +21519,9 @@ tail836:
 	VMOVUPD X8, (CX)(R8*1)
 	ADDQ    $0x10, CX
 
-tail838:
+tail845:
 	TESTQ  $0x00000001, R10
-	JZ     done837
+	JZ     done844
 	VMOVSD (CX)(AX*1), X8
 	VMOVSD (CX)(DX*1), X9
 	VMOVSD (CX)(BX*1), X10
@@ -21460,13 +21549,13 @@ tail838:
 	VMOVSD X8, (CX)(R8*1)
 	ADDQ   $0x08, CX
 
-done837:
+done844:
 	ADDQ (SP), CX
 	DECQ R9
-	JNZ  row834
+	JNZ  row841
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane833
+	JNZ  plane840
 	VZEROUPPER
 	RET
 
@@ -21501,47 +21590,47 @@ TEXT ·multiplyAVX2(SB), $40-32
 	MOVQ  b+24(FP), DX
 	SUBQ  dst+8(FP), DX
 
-plane839:
+plane846:
 	MOVQ 24(SP), BX
 
-row840:
+row847:
 	MOVQ 16(SP), SI
 	SUBQ $0x04, SI
-	JLT  tail842
+	JLT  tail849
 
-loop841:
+loop848:
 	VMOVUPD (CX)(AX*1), Y0
 	VMULPD  (CX)(DX*1), Y0, Y0
 	VMOVUPD Y0, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, SI
-	JGE     loop841
+	JGE     loop848
 	TESTQ   $0x00000003, SI
-	JZ      done843
+	JZ      done850
 
-tail842:
+tail849:
 	TESTQ   $0x00000002, SI
-	JZ      tail844
+	JZ      tail851
 	VMOVUPD (CX)(AX*1), X0
 	VMULPD  (CX)(DX*1), X0, X0
 	VMOVUPD X0, (CX)
 	ADDQ    $0x10, CX
 
-tail844:
+tail851:
 	TESTQ  $0x00000001, SI
-	JZ     done843
+	JZ     done850
 	VMOVSD (CX)(AX*1), X0
 	VMULSD (CX)(DX*1), X0, X0
 	VMOVSD X0, (CX)
 	ADDQ   $0x08, CX
 
-done843:
+done850:
 	ADDQ (SP), CX
 	DECQ BX
-	JNZ  row840
+	JNZ  row847
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane839
+	JNZ  plane846
 	VZEROUPPER
 	RET
 
@@ -21593,15 +21682,15 @@ TEXT ·product201AVX2(SB), $40-48
 	MOVQ         x+24(FP), R8
 	SUBQ         dst+8(FP), R8
 
-plane845:
+plane852:
 	MOVQ 24(SP), R9
 
-row846:
+row853:
 	MOVQ 16(SP), R10
 	SUBQ $0x04, R10
-	JLT  tail848
+	JLT  tail855
 
-loop847:
+loop854:
 	VMOVUPD (CX)(DX*1), Y1
 	VSUBPD  (CX)(BX*1), Y1, Y1
 	VMOVUPD (CX)(SI*1), Y2
@@ -21614,13 +21703,13 @@ loop847:
 	VMOVUPD Y1, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, R10
-	JGE     loop847
+	JGE     loop854
 	TESTQ   $0x00000003, R10
-	JZ      done849
+	JZ      done856
 
-tail848:
+tail855:
 	TESTQ   $0x00000002, R10
-	JZ      tail850
+	JZ      tail857
 	VMOVUPD (CX)(DX*1), X1
 	VSUBPD  (CX)(BX*1), X1, X1
 	VMOVUPD (CX)(SI*1), X2
@@ -21633,9 +21722,9 @@ tail848:
 	VMOVUPD X1, (CX)
 	ADDQ    $0x10, CX
 
-tail850:
+tail857:
 	TESTQ  $0x00000001, R10
-	JZ     done849
+	JZ     done856
 	VMOVSD (CX)(DX*1), X1
 	VSUBSD (CX)(BX*1), X1, X1
 	VMOVSD (CX)(SI*1), X2
@@ -21648,13 +21737,13 @@ tail850:
 	VMOVSD X1, (CX)
 	ADDQ   $0x08, CX
 
-done849:
+done856:
 	ADDQ (SP), CX
 	DECQ R9
-	JNZ  row846
+	JNZ  row853
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane845
+	JNZ  plane852
 	VZEROUPPER
 	RET
 
@@ -21708,15 +21797,15 @@ TEXT ·product202AVX2(SB), $40-48
 	MOVQ         carrier+32(FP), R9
 	SUBQ         dst+8(FP), R9
 
-plane851:
+plane858:
 	MOVQ 24(SP), R10
 
-row852:
+row859:
 	MOVQ 16(SP), R11
 	SUBQ $0x04, R11
-	JLT  tail854
+	JLT  tail861
 
-loop853:
+loop860:
 	VMOVUPD (CX)(DX*1), Y1
 	VSUBPD  (CX)(BX*1), Y1, Y1
 	VMOVUPD (CX)(SI*1), Y2
@@ -21734,13 +21823,13 @@ loop853:
 	VMOVUPD Y1, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, R11
-	JGE     loop853
+	JGE     loop860
 	TESTQ   $0x00000003, R11
-	JZ      done855
+	JZ      done862
 
-tail854:
+tail861:
 	TESTQ   $0x00000002, R11
-	JZ      tail856
+	JZ      tail863
 	VMOVUPD (CX)(DX*1), X1
 	VSUBPD  (CX)(BX*1), X1, X1
 	VMOVUPD (CX)(SI*1), X2
@@ -21758,9 +21847,9 @@ tail854:
 	VMOVUPD X1, (CX)
 	ADDQ    $0x10, CX
 
-tail856:
+tail863:
 	TESTQ  $0x00000001, R11
-	JZ     done855
+	JZ     done862
 	VMOVSD (CX)(DX*1), X1
 	VSUBSD (CX)(BX*1), X1, X1
 	VMOVSD (CX)(SI*1), X2
@@ -21778,13 +21867,13 @@ tail856:
 	VMOVSD X1, (CX)
 	ADDQ   $0x08, CX
 
-done855:
+done862:
 	ADDQ (SP), CX
 	DECQ R10
-	JNZ  row852
+	JNZ  row859
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane851
+	JNZ  plane858
 	VZEROUPPER
 	RET
 
@@ -21820,15 +21909,15 @@ TEXT ·product211AVX2(SB), $40-48
 	MOVQ         x+24(FP), DX
 	SUBQ         dst+8(FP), DX
 
-plane857:
+plane864:
 	MOVQ 24(SP), BX
 
-row858:
+row865:
 	MOVQ 16(SP), SI
 	SUBQ $0x04, SI
-	JLT  tail860
+	JLT  tail867
 
-loop859:
+loop866:
 	VMOVUPD 8(CX)(AX*1), Y1
 	VSUBPD  -8(CX)(AX*1), Y1, Y1
 	VMOVUPD 8(CX)(DX*1), Y2
@@ -21841,13 +21930,13 @@ loop859:
 	VMOVUPD Y1, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, SI
-	JGE     loop859
+	JGE     loop866
 	TESTQ   $0x00000003, SI
-	JZ      done861
+	JZ      done868
 
-tail860:
+tail867:
 	TESTQ   $0x00000002, SI
-	JZ      tail862
+	JZ      tail869
 	VMOVUPD 8(CX)(AX*1), X1
 	VSUBPD  -8(CX)(AX*1), X1, X1
 	VMOVUPD 8(CX)(DX*1), X2
@@ -21860,9 +21949,9 @@ tail860:
 	VMOVUPD X1, (CX)
 	ADDQ    $0x10, CX
 
-tail862:
+tail869:
 	TESTQ  $0x00000001, SI
-	JZ     done861
+	JZ     done868
 	VMOVSD 8(CX)(AX*1), X1
 	VSUBSD -8(CX)(AX*1), X1, X1
 	VMOVSD 8(CX)(DX*1), X2
@@ -21875,13 +21964,13 @@ tail862:
 	VMOVSD X1, (CX)
 	ADDQ   $0x08, CX
 
-done861:
+done868:
 	ADDQ (SP), CX
 	DECQ BX
-	JNZ  row858
+	JNZ  row865
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane857
+	JNZ  plane864
 	VZEROUPPER
 	RET
 
@@ -21919,15 +22008,15 @@ TEXT ·product212AVX2(SB), $40-48
 	MOVQ         carrier+32(FP), BX
 	SUBQ         dst+8(FP), BX
 
-plane863:
+plane870:
 	MOVQ 24(SP), SI
 
-row864:
+row871:
 	MOVQ 16(SP), DI
 	SUBQ $0x04, DI
-	JLT  tail866
+	JLT  tail873
 
-loop865:
+loop872:
 	VMOVUPD 8(CX)(AX*1), Y1
 	VSUBPD  -8(CX)(AX*1), Y1, Y1
 	VMOVUPD 8(CX)(DX*1), Y2
@@ -21945,13 +22034,13 @@ loop865:
 	VMOVUPD Y1, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, DI
-	JGE     loop865
+	JGE     loop872
 	TESTQ   $0x00000003, DI
-	JZ      done867
+	JZ      done874
 
-tail866:
+tail873:
 	TESTQ   $0x00000002, DI
-	JZ      tail868
+	JZ      tail875
 	VMOVUPD 8(CX)(AX*1), X1
 	VSUBPD  -8(CX)(AX*1), X1, X1
 	VMOVUPD 8(CX)(DX*1), X2
@@ -21969,9 +22058,9 @@ tail866:
 	VMOVUPD X1, (CX)
 	ADDQ    $0x10, CX
 
-tail868:
+tail875:
 	TESTQ  $0x00000001, DI
-	JZ     done867
+	JZ     done874
 	VMOVSD 8(CX)(AX*1), X1
 	VSUBSD -8(CX)(AX*1), X1, X1
 	VMOVSD 8(CX)(DX*1), X2
@@ -21989,13 +22078,13 @@ tail868:
 	VMOVSD X1, (CX)
 	ADDQ   $0x08, CX
 
-done867:
+done874:
 	ADDQ (SP), CX
 	DECQ SI
-	JNZ  row864
+	JNZ  row871
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane863
+	JNZ  plane870
 	VZEROUPPER
 	RET
 
@@ -22063,15 +22152,15 @@ TEXT ·product301AVX2(SB), $40-48
 	MOVQ         x+24(FP), R12
 	SUBQ         dst+8(FP), R12
 
-plane869:
+plane876:
 	MOVQ 24(SP), R13
 
-row870:
+row877:
 	MOVQ 16(SP), R14
 	SUBQ $0x04, R14
-	JLT  tail872
+	JLT  tail879
 
-loop871:
+loop878:
 	VMOVUPD (CX)(DX*1), Y1
 	VSUBPD  (CX)(BX*1), Y1, Y1
 	VMOVUPD (CX)(SI*1), Y2
@@ -22090,13 +22179,13 @@ loop871:
 	VMOVUPD Y1, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, R14
-	JGE     loop871
+	JGE     loop878
 	TESTQ   $0x00000003, R14
-	JZ      done873
+	JZ      done880
 
-tail872:
+tail879:
 	TESTQ   $0x00000002, R14
-	JZ      tail874
+	JZ      tail881
 	VMOVUPD (CX)(DX*1), X1
 	VSUBPD  (CX)(BX*1), X1, X1
 	VMOVUPD (CX)(SI*1), X2
@@ -22115,9 +22204,9 @@ tail872:
 	VMOVUPD X1, (CX)
 	ADDQ    $0x10, CX
 
-tail874:
+tail881:
 	TESTQ  $0x00000001, R14
-	JZ     done873
+	JZ     done880
 	VMOVSD (CX)(DX*1), X1
 	VSUBSD (CX)(BX*1), X1, X1
 	VMOVSD (CX)(SI*1), X2
@@ -22136,13 +22225,13 @@ tail874:
 	VMOVSD X1, (CX)
 	ADDQ   $0x08, CX
 
-done873:
+done880:
 	ADDQ (SP), CX
 	DECQ R13
-	JNZ  row870
+	JNZ  row877
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane869
+	JNZ  plane876
 	VZEROUPPER
 	RET
 
@@ -22213,15 +22302,15 @@ TEXT ·product302AVX2(SB), $48-48
 	SUBQ         dst+8(FP), R13
 	MOVQ         R13, 40(SP)
 
-plane875:
+plane882:
 	MOVQ 24(SP), R13
 
-row876:
+row883:
 	MOVQ 16(SP), R14
 	SUBQ $0x04, R14
-	JLT  tail878
+	JLT  tail885
 
-loop877:
+loop884:
 	VMOVUPD (CX)(DX*1), Y1
 	VSUBPD  (CX)(BX*1), Y1, Y1
 	VMOVUPD (CX)(SI*1), Y2
@@ -22246,13 +22335,13 @@ loop877:
 	VMOVUPD Y1, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, R14
-	JGE     loop877
+	JGE     loop884
 	TESTQ   $0x00000003, R14
-	JZ      done879
+	JZ      done886
 
-tail878:
+tail885:
 	TESTQ   $0x00000002, R14
-	JZ      tail880
+	JZ      tail887
 	VMOVUPD (CX)(DX*1), X1
 	VSUBPD  (CX)(BX*1), X1, X1
 	VMOVUPD (CX)(SI*1), X2
@@ -22277,9 +22366,9 @@ tail878:
 	VMOVUPD X1, (CX)
 	ADDQ    $0x10, CX
 
-tail880:
+tail887:
 	TESTQ  $0x00000001, R14
-	JZ     done879
+	JZ     done886
 	VMOVSD (CX)(DX*1), X1
 	VSUBSD (CX)(BX*1), X1, X1
 	VMOVSD (CX)(SI*1), X2
@@ -22304,13 +22393,13 @@ tail880:
 	VMOVSD X1, (CX)
 	ADDQ   $0x08, CX
 
-done879:
+done886:
 	ADDQ (SP), CX
 	DECQ R13
-	JNZ  row876
+	JNZ  row883
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane875
+	JNZ  plane882
 	VZEROUPPER
 	RET
 
@@ -22362,15 +22451,15 @@ TEXT ·product311AVX2(SB), $40-48
 	IMUL3Q       $-8, 40(AX), AX
 	ADDQ         AX, R9
 
-plane881:
+plane888:
 	MOVQ 24(SP), AX
 
-row882:
+row889:
 	MOVQ 16(SP), R10
 	SUBQ $0x04, R10
-	JLT  tail884
+	JLT  tail891
 
-loop883:
+loop890:
 	VMOVUPD 8(CX)(DX*1), Y1
 	VSUBPD  -8(CX)(DX*1), Y1, Y1
 	VMOVUPD 8(CX)(BX*1), Y2
@@ -22389,13 +22478,13 @@ loop883:
 	VMOVUPD Y1, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, R10
-	JGE     loop883
+	JGE     loop890
 	TESTQ   $0x00000003, R10
-	JZ      done885
+	JZ      done892
 
-tail884:
+tail891:
 	TESTQ   $0x00000002, R10
-	JZ      tail886
+	JZ      tail893
 	VMOVUPD 8(CX)(DX*1), X1
 	VSUBPD  -8(CX)(DX*1), X1, X1
 	VMOVUPD 8(CX)(BX*1), X2
@@ -22414,9 +22503,9 @@ tail884:
 	VMOVUPD X1, (CX)
 	ADDQ    $0x10, CX
 
-tail886:
+tail893:
 	TESTQ  $0x00000001, R10
-	JZ     done885
+	JZ     done892
 	VMOVSD 8(CX)(DX*1), X1
 	VSUBSD -8(CX)(DX*1), X1, X1
 	VMOVSD 8(CX)(BX*1), X2
@@ -22435,13 +22524,13 @@ tail886:
 	VMOVSD X1, (CX)
 	ADDQ   $0x08, CX
 
-done885:
+done892:
 	ADDQ (SP), CX
 	DECQ AX
-	JNZ  row882
+	JNZ  row889
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane881
+	JNZ  plane888
 	VZEROUPPER
 	RET
 
@@ -22495,15 +22584,15 @@ TEXT ·product312AVX2(SB), $40-48
 	MOVQ         carrier+32(FP), AX
 	SUBQ         dst+8(FP), AX
 
-plane887:
+plane894:
 	MOVQ 24(SP), R10
 
-row888:
+row895:
 	MOVQ 16(SP), R11
 	SUBQ $0x04, R11
-	JLT  tail890
+	JLT  tail897
 
-loop889:
+loop896:
 	VMOVUPD 8(CX)(DX*1), Y1
 	VSUBPD  -8(CX)(DX*1), Y1, Y1
 	VMOVUPD 8(CX)(BX*1), Y2
@@ -22527,13 +22616,13 @@ loop889:
 	VMOVUPD Y1, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, R11
-	JGE     loop889
+	JGE     loop896
 	TESTQ   $0x00000003, R11
-	JZ      done891
+	JZ      done898
 
-tail890:
+tail897:
 	TESTQ   $0x00000002, R11
-	JZ      tail892
+	JZ      tail899
 	VMOVUPD 8(CX)(DX*1), X1
 	VSUBPD  -8(CX)(DX*1), X1, X1
 	VMOVUPD 8(CX)(BX*1), X2
@@ -22557,9 +22646,9 @@ tail890:
 	VMOVUPD X1, (CX)
 	ADDQ    $0x10, CX
 
-tail892:
+tail899:
 	TESTQ  $0x00000001, R11
-	JZ     done891
+	JZ     done898
 	VMOVSD 8(CX)(DX*1), X1
 	VSUBSD -8(CX)(DX*1), X1, X1
 	VMOVSD 8(CX)(BX*1), X2
@@ -22583,13 +22672,13 @@ tail892:
 	VMOVSD X1, (CX)
 	ADDQ   $0x08, CX
 
-done891:
+done898:
 	ADDQ (SP), CX
 	DECQ R10
-	JNZ  row888
+	JNZ  row895
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane887
+	JNZ  plane894
 	VZEROUPPER
 	RET
 
@@ -22641,15 +22730,15 @@ TEXT ·product321AVX2(SB), $40-48
 	IMUL3Q       $-8, 32(AX), AX
 	ADDQ         AX, R9
 
-plane893:
+plane900:
 	MOVQ 24(SP), AX
 
-row894:
+row901:
 	MOVQ 16(SP), R10
 	SUBQ $0x04, R10
-	JLT  tail896
+	JLT  tail903
 
-loop895:
+loop902:
 	VMOVUPD 8(CX)(DX*1), Y1
 	VSUBPD  -8(CX)(DX*1), Y1, Y1
 	VMOVUPD 8(CX)(BX*1), Y2
@@ -22668,13 +22757,13 @@ loop895:
 	VMOVUPD Y1, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, R10
-	JGE     loop895
+	JGE     loop902
 	TESTQ   $0x00000003, R10
-	JZ      done897
+	JZ      done904
 
-tail896:
+tail903:
 	TESTQ   $0x00000002, R10
-	JZ      tail898
+	JZ      tail905
 	VMOVUPD 8(CX)(DX*1), X1
 	VSUBPD  -8(CX)(DX*1), X1, X1
 	VMOVUPD 8(CX)(BX*1), X2
@@ -22693,9 +22782,9 @@ tail896:
 	VMOVUPD X1, (CX)
 	ADDQ    $0x10, CX
 
-tail898:
+tail905:
 	TESTQ  $0x00000001, R10
-	JZ     done897
+	JZ     done904
 	VMOVSD 8(CX)(DX*1), X1
 	VSUBSD -8(CX)(DX*1), X1, X1
 	VMOVSD 8(CX)(BX*1), X2
@@ -22714,13 +22803,13 @@ tail898:
 	VMOVSD X1, (CX)
 	ADDQ   $0x08, CX
 
-done897:
+done904:
 	ADDQ (SP), CX
 	DECQ AX
-	JNZ  row894
+	JNZ  row901
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane893
+	JNZ  plane900
 	VZEROUPPER
 	RET
 
@@ -22774,15 +22863,15 @@ TEXT ·product322AVX2(SB), $40-48
 	MOVQ         carrier+32(FP), AX
 	SUBQ         dst+8(FP), AX
 
-plane899:
+plane906:
 	MOVQ 24(SP), R10
 
-row900:
+row907:
 	MOVQ 16(SP), R11
 	SUBQ $0x04, R11
-	JLT  tail902
+	JLT  tail909
 
-loop901:
+loop908:
 	VMOVUPD 8(CX)(DX*1), Y1
 	VSUBPD  -8(CX)(DX*1), Y1, Y1
 	VMOVUPD 8(CX)(BX*1), Y2
@@ -22806,13 +22895,13 @@ loop901:
 	VMOVUPD Y1, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, R11
-	JGE     loop901
+	JGE     loop908
 	TESTQ   $0x00000003, R11
-	JZ      done903
+	JZ      done910
 
-tail902:
+tail909:
 	TESTQ   $0x00000002, R11
-	JZ      tail904
+	JZ      tail911
 	VMOVUPD 8(CX)(DX*1), X1
 	VSUBPD  -8(CX)(DX*1), X1, X1
 	VMOVUPD 8(CX)(BX*1), X2
@@ -22836,9 +22925,9 @@ tail902:
 	VMOVUPD X1, (CX)
 	ADDQ    $0x10, CX
 
-tail904:
+tail911:
 	TESTQ  $0x00000001, R11
-	JZ     done903
+	JZ     done910
 	VMOVSD 8(CX)(DX*1), X1
 	VSUBSD -8(CX)(DX*1), X1, X1
 	VMOVSD 8(CX)(BX*1), X2
@@ -22862,13 +22951,13 @@ tail904:
 	VMOVSD X1, (CX)
 	ADDQ   $0x08, CX
 
-done903:
+done910:
 	ADDQ (SP), CX
 	DECQ R10
-	JNZ  row900
+	JNZ  row907
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane899
+	JNZ  plane906
 	VZEROUPPER
 	RET
 
@@ -22911,15 +23000,15 @@ TEXT ·fluxDifference200AVX2(SB), $40-56
 	SUBQ         dst+8(FP), AX
 	VBROADCASTSD scale+48(FP), Y1
 
-plane905:
+plane912:
 	MOVQ 24(SP), SI
 
-row906:
+row913:
 	MOVQ 16(SP), DI
 	SUBQ $0x04, DI
-	JLT  tail908
+	JLT  tail915
 
-loop907:
+loop914:
 	VMOVUPD (CX)(DX*1), Y2
 	VSUBPD  (CX)(BX*1), Y2, Y2
 	VMULPD  Y2, Y2, Y2
@@ -22939,13 +23028,13 @@ loop907:
 	VMOVUPD Y2, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, DI
-	JGE     loop907
+	JGE     loop914
 	TESTQ   $0x00000003, DI
-	JZ      done909
+	JZ      done916
 
-tail908:
+tail915:
 	TESTQ   $0x00000002, DI
-	JZ      tail910
+	JZ      tail917
 	VMOVUPD (CX)(DX*1), X2
 	VSUBPD  (CX)(BX*1), X2, X2
 	VMULPD  X2, X2, X2
@@ -22965,9 +23054,9 @@ tail908:
 	VMOVUPD X2, (CX)
 	ADDQ    $0x10, CX
 
-tail910:
+tail917:
 	TESTQ  $0x00000001, DI
-	JZ     done909
+	JZ     done916
 	VMOVSD (CX)(DX*1), X2
 	VSUBSD (CX)(BX*1), X2, X2
 	VMULSD X2, X2, X2
@@ -22987,13 +23076,13 @@ tail910:
 	VMOVSD X2, (CX)
 	ADDQ   $0x08, CX
 
-done909:
+done916:
 	ADDQ (SP), CX
 	DECQ SI
-	JNZ  row906
+	JNZ  row913
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane905
+	JNZ  plane912
 	VZEROUPPER
 	RET
 
@@ -23046,15 +23135,15 @@ TEXT ·fluxDifference201AVX2(SB), $40-56
 	SUBQ         dst+8(FP), R8
 	VBROADCASTSD scale+48(FP), Y1
 
-plane911:
+plane918:
 	MOVQ 24(SP), R9
 
-row912:
+row919:
 	MOVQ 16(SP), R10
 	SUBQ $0x04, R10
-	JLT  tail914
+	JLT  tail921
 
-loop913:
+loop920:
 	VMOVUPD (CX)(DX*1), Y2
 	VSUBPD  (CX)(BX*1), Y2, Y2
 	VMOVUPD (CX)(SI*1), Y3
@@ -23078,13 +23167,13 @@ loop913:
 	VMOVUPD Y2, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, R10
-	JGE     loop913
+	JGE     loop920
 	TESTQ   $0x00000003, R10
-	JZ      done915
+	JZ      done922
 
-tail914:
+tail921:
 	TESTQ   $0x00000002, R10
-	JZ      tail916
+	JZ      tail923
 	VMOVUPD (CX)(DX*1), X2
 	VSUBPD  (CX)(BX*1), X2, X2
 	VMOVUPD (CX)(SI*1), X3
@@ -23108,9 +23197,9 @@ tail914:
 	VMOVUPD X2, (CX)
 	ADDQ    $0x10, CX
 
-tail916:
+tail923:
 	TESTQ  $0x00000001, R10
-	JZ     done915
+	JZ     done922
 	VMOVSD (CX)(DX*1), X2
 	VSUBSD (CX)(BX*1), X2, X2
 	VMOVSD (CX)(SI*1), X3
@@ -23134,13 +23223,13 @@ tail916:
 	VMOVSD X2, (CX)
 	ADDQ   $0x08, CX
 
-done915:
+done922:
 	ADDQ (SP), CX
 	DECQ R9
-	JNZ  row912
+	JNZ  row919
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane911
+	JNZ  plane918
 	VZEROUPPER
 	RET
 
@@ -23195,15 +23284,15 @@ TEXT ·fluxDifference202AVX2(SB), $40-56
 	SUBQ         dst+8(FP), R9
 	VBROADCASTSD scale+48(FP), Y1
 
-plane917:
+plane924:
 	MOVQ 24(SP), R10
 
-row918:
+row925:
 	MOVQ 16(SP), R11
 	SUBQ $0x04, R11
-	JLT  tail920
+	JLT  tail927
 
-loop919:
+loop926:
 	VMOVUPD (CX)(DX*1), Y2
 	VSUBPD  (CX)(BX*1), Y2, Y2
 	VMOVUPD (CX)(SI*1), Y3
@@ -23237,13 +23326,13 @@ loop919:
 	VMOVUPD Y2, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, R11
-	JGE     loop919
+	JGE     loop926
 	TESTQ   $0x00000003, R11
-	JZ      done921
+	JZ      done928
 
-tail920:
+tail927:
 	TESTQ   $0x00000002, R11
-	JZ      tail922
+	JZ      tail929
 	VMOVUPD (CX)(DX*1), X2
 	VSUBPD  (CX)(BX*1), X2, X2
 	VMOVUPD (CX)(SI*1), X3
@@ -23277,9 +23366,9 @@ tail920:
 	VMOVUPD X2, (CX)
 	ADDQ    $0x10, CX
 
-tail922:
+tail929:
 	TESTQ  $0x00000001, R11
-	JZ     done921
+	JZ     done928
 	VMOVSD (CX)(DX*1), X2
 	VSUBSD (CX)(BX*1), X2, X2
 	VMOVSD (CX)(SI*1), X3
@@ -23313,13 +23402,13 @@ tail922:
 	VMOVSD X2, (CX)
 	ADDQ   $0x08, CX
 
-done921:
+done928:
 	ADDQ (SP), CX
 	DECQ R10
-	JNZ  row918
+	JNZ  row925
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane917
+	JNZ  plane924
 	VZEROUPPER
 	RET
 
@@ -23358,15 +23447,15 @@ TEXT ·fluxDifference210AVX2(SB), $40-56
 	ADDQ         AX, BX
 	VBROADCASTSD scale+48(FP), Y1
 
-plane923:
+plane930:
 	MOVQ 24(SP), AX
 
-row924:
+row931:
 	MOVQ 16(SP), SI
 	SUBQ $0x04, SI
-	JLT  tail926
+	JLT  tail933
 
-loop925:
+loop932:
 	VMOVUPD 8(CX)(DX*1), Y2
 	VSUBPD  -8(CX)(DX*1), Y2, Y2
 	VMULPD  Y2, Y2, Y2
@@ -23387,13 +23476,13 @@ loop925:
 	VMOVUPD Y2, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, SI
-	JGE     loop925
+	JGE     loop932
 	TESTQ   $0x00000003, SI
-	JZ      done927
+	JZ      done934
 
-tail926:
+tail933:
 	TESTQ   $0x00000002, SI
-	JZ      tail928
+	JZ      tail935
 	VMOVUPD 8(CX)(DX*1), X2
 	VSUBPD  -8(CX)(DX*1), X2, X2
 	VMULPD  X2, X2, X2
@@ -23414,9 +23503,9 @@ tail926:
 	VMOVUPD X2, (CX)
 	ADDQ    $0x10, CX
 
-tail928:
+tail935:
 	TESTQ  $0x00000001, SI
-	JZ     done927
+	JZ     done934
 	VMOVSD 8(CX)(DX*1), X2
 	VSUBSD -8(CX)(DX*1), X2, X2
 	VMULSD X2, X2, X2
@@ -23437,13 +23526,13 @@ tail928:
 	VMOVSD X2, (CX)
 	ADDQ   $0x08, CX
 
-done927:
+done934:
 	ADDQ (SP), CX
 	DECQ AX
-	JNZ  row924
+	JNZ  row931
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane923
+	JNZ  plane930
 	VZEROUPPER
 	RET
 
@@ -23488,15 +23577,15 @@ TEXT ·fluxDifference211AVX2(SB), $40-56
 	ADDQ         AX, DI
 	VBROADCASTSD scale+48(FP), Y1
 
-plane929:
+plane936:
 	MOVQ 24(SP), AX
 
-row930:
+row937:
 	MOVQ 16(SP), R8
 	SUBQ $0x04, R8
-	JLT  tail932
+	JLT  tail939
 
-loop931:
+loop938:
 	VMOVUPD 8(CX)(DX*1), Y2
 	VSUBPD  -8(CX)(DX*1), Y2, Y2
 	VMOVUPD 8(CX)(BX*1), Y3
@@ -23521,13 +23610,13 @@ loop931:
 	VMOVUPD Y2, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, R8
-	JGE     loop931
+	JGE     loop938
 	TESTQ   $0x00000003, R8
-	JZ      done933
+	JZ      done940
 
-tail932:
+tail939:
 	TESTQ   $0x00000002, R8
-	JZ      tail934
+	JZ      tail941
 	VMOVUPD 8(CX)(DX*1), X2
 	VSUBPD  -8(CX)(DX*1), X2, X2
 	VMOVUPD 8(CX)(BX*1), X3
@@ -23552,9 +23641,9 @@ tail932:
 	VMOVUPD X2, (CX)
 	ADDQ    $0x10, CX
 
-tail934:
+tail941:
 	TESTQ  $0x00000001, R8
-	JZ     done933
+	JZ     done940
 	VMOVSD 8(CX)(DX*1), X2
 	VSUBSD -8(CX)(DX*1), X2, X2
 	VMOVSD 8(CX)(BX*1), X3
@@ -23579,13 +23668,13 @@ tail934:
 	VMOVSD X2, (CX)
 	ADDQ   $0x08, CX
 
-done933:
+done940:
 	ADDQ (SP), CX
 	DECQ AX
-	JNZ  row930
+	JNZ  row937
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane929
+	JNZ  plane936
 	VZEROUPPER
 	RET
 
@@ -23636,15 +23725,15 @@ TEXT ·fluxDifference212AVX2(SB), $40-56
 	ADDQ         AX, R9
 	VBROADCASTSD scale+48(FP), Y1
 
-plane935:
+plane942:
 	MOVQ 24(SP), AX
 
-row936:
+row943:
 	MOVQ 16(SP), R10
 	SUBQ $0x04, R10
-	JLT  tail938
+	JLT  tail945
 
-loop937:
+loop944:
 	VMOVUPD 8(CX)(DX*1), Y2
 	VSUBPD  -8(CX)(DX*1), Y2, Y2
 	VMOVUPD 8(CX)(BX*1), Y3
@@ -23679,13 +23768,13 @@ loop937:
 	VMOVUPD Y2, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, R10
-	JGE     loop937
+	JGE     loop944
 	TESTQ   $0x00000003, R10
-	JZ      done939
+	JZ      done946
 
-tail938:
+tail945:
 	TESTQ   $0x00000002, R10
-	JZ      tail940
+	JZ      tail947
 	VMOVUPD 8(CX)(DX*1), X2
 	VSUBPD  -8(CX)(DX*1), X2, X2
 	VMOVUPD 8(CX)(BX*1), X3
@@ -23720,9 +23809,9 @@ tail938:
 	VMOVUPD X2, (CX)
 	ADDQ    $0x10, CX
 
-tail940:
+tail947:
 	TESTQ  $0x00000001, R10
-	JZ     done939
+	JZ     done946
 	VMOVSD 8(CX)(DX*1), X2
 	VSUBSD -8(CX)(DX*1), X2, X2
 	VMOVSD 8(CX)(BX*1), X3
@@ -23757,13 +23846,13 @@ tail940:
 	VMOVSD X2, (CX)
 	ADDQ   $0x08, CX
 
-done939:
+done946:
 	ADDQ (SP), CX
 	DECQ AX
-	JNZ  row936
+	JNZ  row943
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane935
+	JNZ  plane942
 	VZEROUPPER
 	RET
 
@@ -23814,15 +23903,15 @@ TEXT ·fluxDifference300AVX2(SB), $40-56
 	SUBQ         dst+8(FP), AX
 	VBROADCASTSD scale+48(FP), Y1
 
-plane941:
+plane948:
 	MOVQ 24(SP), R8
 
-row942:
+row949:
 	MOVQ 16(SP), R9
 	SUBQ $0x04, R9
-	JLT  tail944
+	JLT  tail951
 
-loop943:
+loop950:
 	VMOVUPD (CX)(DX*1), Y2
 	VSUBPD  (CX)(BX*1), Y2, Y2
 	VMULPD  Y2, Y2, Y2
@@ -23850,13 +23939,13 @@ loop943:
 	VMOVUPD Y2, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, R9
-	JGE     loop943
+	JGE     loop950
 	TESTQ   $0x00000003, R9
-	JZ      done945
+	JZ      done952
 
-tail944:
+tail951:
 	TESTQ   $0x00000002, R9
-	JZ      tail946
+	JZ      tail953
 	VMOVUPD (CX)(DX*1), X2
 	VSUBPD  (CX)(BX*1), X2, X2
 	VMULPD  X2, X2, X2
@@ -23884,9 +23973,9 @@ tail944:
 	VMOVUPD X2, (CX)
 	ADDQ    $0x10, CX
 
-tail946:
+tail953:
 	TESTQ  $0x00000001, R9
-	JZ     done945
+	JZ     done952
 	VMOVSD (CX)(DX*1), X2
 	VSUBSD (CX)(BX*1), X2, X2
 	VMULSD X2, X2, X2
@@ -23914,13 +24003,13 @@ tail946:
 	VMOVSD X2, (CX)
 	ADDQ   $0x08, CX
 
-done945:
+done952:
 	ADDQ (SP), CX
 	DECQ R8
-	JNZ  row942
+	JNZ  row949
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane941
+	JNZ  plane948
 	VZEROUPPER
 	RET
 
@@ -23989,15 +24078,15 @@ TEXT ·fluxDifference301AVX2(SB), $40-56
 	SUBQ         dst+8(FP), R12
 	VBROADCASTSD scale+48(FP), Y1
 
-plane947:
+plane954:
 	MOVQ 24(SP), R13
 
-row948:
+row955:
 	MOVQ 16(SP), R14
 	SUBQ $0x04, R14
-	JLT  tail950
+	JLT  tail957
 
-loop949:
+loop956:
 	VMOVUPD (CX)(DX*1), Y2
 	VSUBPD  (CX)(BX*1), Y2, Y2
 	VMOVUPD (CX)(SI*1), Y3
@@ -24033,13 +24122,13 @@ loop949:
 	VMOVUPD Y2, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, R14
-	JGE     loop949
+	JGE     loop956
 	TESTQ   $0x00000003, R14
-	JZ      done951
+	JZ      done958
 
-tail950:
+tail957:
 	TESTQ   $0x00000002, R14
-	JZ      tail952
+	JZ      tail959
 	VMOVUPD (CX)(DX*1), X2
 	VSUBPD  (CX)(BX*1), X2, X2
 	VMOVUPD (CX)(SI*1), X3
@@ -24075,9 +24164,9 @@ tail950:
 	VMOVUPD X2, (CX)
 	ADDQ    $0x10, CX
 
-tail952:
+tail959:
 	TESTQ  $0x00000001, R14
-	JZ     done951
+	JZ     done958
 	VMOVSD (CX)(DX*1), X2
 	VSUBSD (CX)(BX*1), X2, X2
 	VMOVSD (CX)(SI*1), X3
@@ -24113,13 +24202,13 @@ tail952:
 	VMOVSD X2, (CX)
 	ADDQ   $0x08, CX
 
-done951:
+done958:
 	ADDQ (SP), CX
 	DECQ R13
-	JNZ  row948
+	JNZ  row955
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane947
+	JNZ  plane954
 	VZEROUPPER
 	RET
 
@@ -24191,15 +24280,15 @@ TEXT ·fluxDifference302AVX2(SB), $48-56
 	MOVQ         R13, 40(SP)
 	VBROADCASTSD scale+48(FP), Y1
 
-plane953:
+plane960:
 	MOVQ 24(SP), R13
 
-row954:
+row961:
 	MOVQ 16(SP), R14
 	SUBQ $0x04, R14
-	JLT  tail956
+	JLT  tail963
 
-loop955:
+loop962:
 	VMOVUPD (CX)(DX*1), Y2
 	VSUBPD  (CX)(BX*1), Y2, Y2
 	VMOVUPD (CX)(SI*1), Y3
@@ -24247,13 +24336,13 @@ loop955:
 	VMOVUPD Y2, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, R14
-	JGE     loop955
+	JGE     loop962
 	TESTQ   $0x00000003, R14
-	JZ      done957
+	JZ      done964
 
-tail956:
+tail963:
 	TESTQ   $0x00000002, R14
-	JZ      tail958
+	JZ      tail965
 	VMOVUPD (CX)(DX*1), X2
 	VSUBPD  (CX)(BX*1), X2, X2
 	VMOVUPD (CX)(SI*1), X3
@@ -24301,9 +24390,9 @@ tail956:
 	VMOVUPD X2, (CX)
 	ADDQ    $0x10, CX
 
-tail958:
+tail965:
 	TESTQ  $0x00000001, R14
-	JZ     done957
+	JZ     done964
 	VMOVSD (CX)(DX*1), X2
 	VSUBSD (CX)(BX*1), X2, X2
 	VMOVSD (CX)(SI*1), X3
@@ -24351,13 +24440,13 @@ tail958:
 	VMOVSD X2, (CX)
 	ADDQ   $0x08, CX
 
-done957:
+done964:
 	ADDQ (SP), CX
 	DECQ R13
-	JNZ  row954
+	JNZ  row961
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane953
+	JNZ  plane960
 	VZEROUPPER
 	RET
 
@@ -24416,15 +24505,15 @@ TEXT ·fluxDifference310AVX2(SB), $40-56
 	ADDQ         AX, R9
 	VBROADCASTSD scale+48(FP), Y1
 
-plane959:
+plane966:
 	MOVQ 24(SP), AX
 
-row960:
+row967:
 	MOVQ 16(SP), R10
 	SUBQ $0x04, R10
-	JLT  tail962
+	JLT  tail969
 
-loop961:
+loop968:
 	VMOVUPD 8(CX)(DX*1), Y2
 	VSUBPD  -8(CX)(DX*1), Y2, Y2
 	VMULPD  Y2, Y2, Y2
@@ -24453,13 +24542,13 @@ loop961:
 	VMOVUPD Y2, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, R10
-	JGE     loop961
+	JGE     loop968
 	TESTQ   $0x00000003, R10
-	JZ      done963
+	JZ      done970
 
-tail962:
+tail969:
 	TESTQ   $0x00000002, R10
-	JZ      tail964
+	JZ      tail971
 	VMOVUPD 8(CX)(DX*1), X2
 	VSUBPD  -8(CX)(DX*1), X2, X2
 	VMULPD  X2, X2, X2
@@ -24488,9 +24577,9 @@ tail962:
 	VMOVUPD X2, (CX)
 	ADDQ    $0x10, CX
 
-tail964:
+tail971:
 	TESTQ  $0x00000001, R10
-	JZ     done963
+	JZ     done970
 	VMOVSD 8(CX)(DX*1), X2
 	VSUBSD -8(CX)(DX*1), X2, X2
 	VMULSD X2, X2, X2
@@ -24519,13 +24608,13 @@ tail964:
 	VMOVSD X2, (CX)
 	ADDQ   $0x08, CX
 
-done963:
+done970:
 	ADDQ (SP), CX
 	DECQ AX
-	JNZ  row960
+	JNZ  row967
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane959
+	JNZ  plane966
 	VZEROUPPER
 	RET
 
@@ -24612,15 +24701,15 @@ TEXT ·fluxDifference311AVX2(SB), $56-56
 	MOVQ         R14, 48(SP)
 	VBROADCASTSD scale+48(FP), Y1
 
-plane965:
+plane972:
 	MOVQ 24(SP), AX
 
-row966:
+row973:
 	MOVQ 16(SP), R14
 	SUBQ $0x04, R14
-	JLT  tail968
+	JLT  tail975
 
-loop967:
+loop974:
 	VMOVUPD 8(CX)(DX*1), Y2
 	VSUBPD  -8(CX)(DX*1), Y2, Y2
 	VMOVUPD 8(CX)(BX*1), Y3
@@ -24659,13 +24748,13 @@ loop967:
 	VMOVUPD Y2, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, R14
-	JGE     loop967
+	JGE     loop974
 	TESTQ   $0x00000003, R14
-	JZ      done969
+	JZ      done976
 
-tail968:
+tail975:
 	TESTQ   $0x00000002, R14
-	JZ      tail970
+	JZ      tail977
 	VMOVUPD 8(CX)(DX*1), X2
 	VSUBPD  -8(CX)(DX*1), X2, X2
 	VMOVUPD 8(CX)(BX*1), X3
@@ -24704,9 +24793,9 @@ tail968:
 	VMOVUPD X2, (CX)
 	ADDQ    $0x10, CX
 
-tail970:
+tail977:
 	TESTQ  $0x00000001, R14
-	JZ     done969
+	JZ     done976
 	VMOVSD 8(CX)(DX*1), X2
 	VSUBSD -8(CX)(DX*1), X2, X2
 	VMOVSD 8(CX)(BX*1), X3
@@ -24745,13 +24834,13 @@ tail970:
 	VMOVSD X2, (CX)
 	ADDQ   $0x08, CX
 
-done969:
+done976:
 	ADDQ (SP), CX
 	DECQ AX
-	JNZ  row966
+	JNZ  row973
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane965
+	JNZ  plane972
 	VZEROUPPER
 	RET
 
@@ -24846,15 +24935,15 @@ TEXT ·fluxDifference312AVX2(SB), $72-56
 	MOVQ         R14, 64(SP)
 	VBROADCASTSD scale+48(FP), Y1
 
-plane971:
+plane978:
 	MOVQ 24(SP), AX
 
-row972:
+row979:
 	MOVQ 16(SP), R14
 	SUBQ $0x04, R14
-	JLT  tail974
+	JLT  tail981
 
-loop973:
+loop980:
 	VMOVUPD 8(CX)(DX*1), Y2
 	VSUBPD  -8(CX)(DX*1), Y2, Y2
 	VMOVUPD 8(CX)(BX*1), Y3
@@ -24905,13 +24994,13 @@ loop973:
 	VMOVUPD Y2, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, R14
-	JGE     loop973
+	JGE     loop980
 	TESTQ   $0x00000003, R14
-	JZ      done975
+	JZ      done982
 
-tail974:
+tail981:
 	TESTQ   $0x00000002, R14
-	JZ      tail976
+	JZ      tail983
 	VMOVUPD 8(CX)(DX*1), X2
 	VSUBPD  -8(CX)(DX*1), X2, X2
 	VMOVUPD 8(CX)(BX*1), X3
@@ -24962,9 +25051,9 @@ tail974:
 	VMOVUPD X2, (CX)
 	ADDQ    $0x10, CX
 
-tail976:
+tail983:
 	TESTQ  $0x00000001, R14
-	JZ     done975
+	JZ     done982
 	VMOVSD 8(CX)(DX*1), X2
 	VSUBSD -8(CX)(DX*1), X2, X2
 	VMOVSD 8(CX)(BX*1), X3
@@ -25015,13 +25104,13 @@ tail976:
 	VMOVSD X2, (CX)
 	ADDQ   $0x08, CX
 
-done975:
+done982:
 	ADDQ (SP), CX
 	DECQ AX
-	JNZ  row972
+	JNZ  row979
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane971
+	JNZ  plane978
 	VZEROUPPER
 	RET
 
@@ -25080,15 +25169,15 @@ TEXT ·fluxDifference320AVX2(SB), $40-56
 	ADDQ         AX, R9
 	VBROADCASTSD scale+48(FP), Y1
 
-plane977:
+plane984:
 	MOVQ 24(SP), AX
 
-row978:
+row985:
 	MOVQ 16(SP), R10
 	SUBQ $0x04, R10
-	JLT  tail980
+	JLT  tail987
 
-loop979:
+loop986:
 	VMOVUPD 8(CX)(DX*1), Y2
 	VSUBPD  -8(CX)(DX*1), Y2, Y2
 	VMULPD  Y2, Y2, Y2
@@ -25117,13 +25206,13 @@ loop979:
 	VMOVUPD Y2, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, R10
-	JGE     loop979
+	JGE     loop986
 	TESTQ   $0x00000003, R10
-	JZ      done981
+	JZ      done988
 
-tail980:
+tail987:
 	TESTQ   $0x00000002, R10
-	JZ      tail982
+	JZ      tail989
 	VMOVUPD 8(CX)(DX*1), X2
 	VSUBPD  -8(CX)(DX*1), X2, X2
 	VMULPD  X2, X2, X2
@@ -25152,9 +25241,9 @@ tail980:
 	VMOVUPD X2, (CX)
 	ADDQ    $0x10, CX
 
-tail982:
+tail989:
 	TESTQ  $0x00000001, R10
-	JZ     done981
+	JZ     done988
 	VMOVSD 8(CX)(DX*1), X2
 	VSUBSD -8(CX)(DX*1), X2, X2
 	VMULSD X2, X2, X2
@@ -25183,13 +25272,13 @@ tail982:
 	VMOVSD X2, (CX)
 	ADDQ   $0x08, CX
 
-done981:
+done988:
 	ADDQ (SP), CX
 	DECQ AX
-	JNZ  row978
+	JNZ  row985
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane977
+	JNZ  plane984
 	VZEROUPPER
 	RET
 
@@ -25276,15 +25365,15 @@ TEXT ·fluxDifference321AVX2(SB), $56-56
 	MOVQ         R14, 48(SP)
 	VBROADCASTSD scale+48(FP), Y1
 
-plane983:
+plane990:
 	MOVQ 24(SP), AX
 
-row984:
+row991:
 	MOVQ 16(SP), R14
 	SUBQ $0x04, R14
-	JLT  tail986
+	JLT  tail993
 
-loop985:
+loop992:
 	VMOVUPD 8(CX)(DX*1), Y2
 	VSUBPD  -8(CX)(DX*1), Y2, Y2
 	VMOVUPD 8(CX)(BX*1), Y3
@@ -25323,13 +25412,13 @@ loop985:
 	VMOVUPD Y2, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, R14
-	JGE     loop985
+	JGE     loop992
 	TESTQ   $0x00000003, R14
-	JZ      done987
+	JZ      done994
 
-tail986:
+tail993:
 	TESTQ   $0x00000002, R14
-	JZ      tail988
+	JZ      tail995
 	VMOVUPD 8(CX)(DX*1), X2
 	VSUBPD  -8(CX)(DX*1), X2, X2
 	VMOVUPD 8(CX)(BX*1), X3
@@ -25368,9 +25457,9 @@ tail986:
 	VMOVUPD X2, (CX)
 	ADDQ    $0x10, CX
 
-tail988:
+tail995:
 	TESTQ  $0x00000001, R14
-	JZ     done987
+	JZ     done994
 	VMOVSD 8(CX)(DX*1), X2
 	VSUBSD -8(CX)(DX*1), X2, X2
 	VMOVSD 8(CX)(BX*1), X3
@@ -25409,13 +25498,13 @@ tail988:
 	VMOVSD X2, (CX)
 	ADDQ   $0x08, CX
 
-done987:
+done994:
 	ADDQ (SP), CX
 	DECQ AX
-	JNZ  row984
+	JNZ  row991
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane983
+	JNZ  plane990
 	VZEROUPPER
 	RET
 
@@ -25510,15 +25599,15 @@ TEXT ·fluxDifference322AVX2(SB), $72-56
 	MOVQ         R14, 64(SP)
 	VBROADCASTSD scale+48(FP), Y1
 
-plane989:
+plane996:
 	MOVQ 24(SP), AX
 
-row990:
+row997:
 	MOVQ 16(SP), R14
 	SUBQ $0x04, R14
-	JLT  tail992
+	JLT  tail999
 
-loop991:
+loop998:
 	VMOVUPD 8(CX)(DX*1), Y2
 	VSUBPD  -8(CX)(DX*1), Y2, Y2
 	VMOVUPD 8(CX)(BX*1), Y3
@@ -25569,13 +25658,13 @@ loop991:
 	VMOVUPD Y2, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, R14
-	JGE     loop991
+	JGE     loop998
 	TESTQ   $0x00000003, R14
-	JZ      done993
+	JZ      done1000
 
-tail992:
+tail999:
 	TESTQ   $0x00000002, R14
-	JZ      tail994
+	JZ      tail1001
 	VMOVUPD 8(CX)(DX*1), X2
 	VSUBPD  -8(CX)(DX*1), X2, X2
 	VMOVUPD 8(CX)(BX*1), X3
@@ -25626,9 +25715,9 @@ tail992:
 	VMOVUPD X2, (CX)
 	ADDQ    $0x10, CX
 
-tail994:
+tail1001:
 	TESTQ  $0x00000001, R14
-	JZ     done993
+	JZ     done1000
 	VMOVSD 8(CX)(DX*1), X2
 	VSUBSD -8(CX)(DX*1), X2, X2
 	VMOVSD 8(CX)(BX*1), X3
@@ -25679,13 +25768,13 @@ tail994:
 	VMOVSD X2, (CX)
 	ADDQ   $0x08, CX
 
-done993:
+done1000:
 	ADDQ (SP), CX
 	DECQ AX
-	JNZ  row990
+	JNZ  row997
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane989
+	JNZ  plane996
 	VZEROUPPER
 	RET
 
@@ -25723,15 +25812,15 @@ TEXT ·fifthDifference0AVX2(SB), $40-48
 	VXORPD       Y3, Y3, Y3
 	VXORPD       Y4, Y4, Y4
 
-plane995:
+plane1002:
 	MOVQ 24(SP), AX
 
-row996:
+row1003:
 	MOVQ 16(SP), DX
 	SUBQ $0x04, DX
-	JLT  tail998
+	JLT  tail1005
 
-loop997:
+loop1004:
 	VMOVUPD   8(CX), Y5
 	VSUBPD    (CX), Y5, Y5
 	VMULPD    Y0, Y5, Y5
@@ -25748,13 +25837,13 @@ loop997:
 	VBLENDVPD Y7, Y5, Y4, Y4
 	ADDQ      $0x20, CX
 	SUBQ      $0x04, DX
-	JGE       loop997
+	JGE       loop1004
 	TESTQ     $0x00000003, DX
-	JZ        done999
+	JZ        done1006
 
-tail998:
+tail1005:
 	TESTQ     $0x00000002, DX
-	JZ        tail1000
+	JZ        tail1007
 	VMOVUPD   8(CX), X5
 	VSUBPD    (CX), X5, X5
 	VMULPD    X0, X5, X5
@@ -25771,9 +25860,9 @@ tail998:
 	VBLENDVPD Y5, Y6, Y4, Y4
 	ADDQ      $0x10, CX
 
-tail1000:
+tail1007:
 	TESTQ     $0x00000001, DX
-	JZ        done999
+	JZ        done1006
 	VMOVSD    8(CX), X5
 	VSUBSD    (CX), X5, X5
 	VMULSD    X0, X5, X5
@@ -25790,13 +25879,13 @@ tail1000:
 	VBLENDVPD Y5, Y6, Y4, Y4
 	ADDQ      $0x08, CX
 
-done999:
+done1006:
 	ADDQ         (SP), CX
 	DECQ         AX
-	JNZ          row996
+	JNZ          row1003
 	ADDQ         8(SP), CX
 	DECQ         32(SP)
-	JNZ          plane995
+	JNZ          plane1002
 	VEXTRACTF128 $0x01, Y3, X0
 	VADDPD       X0, X3, X3
 	VUNPCKHPD    X3, X3, X0
@@ -25866,15 +25955,15 @@ TEXT ·fifthDifference1AVX2(SB), $40-48
 	VXORPD       Y3, Y3, Y3
 	VXORPD       Y4, Y4, Y4
 
-plane1001:
+plane1008:
 	MOVQ 24(SP), AX
 
-row1002:
+row1009:
 	MOVQ 16(SP), R9
 	SUBQ $0x04, R9
-	JLT  tail1004
+	JLT  tail1011
 
-loop1003:
+loop1010:
 	VMOVUPD   (CX)(DX*1), Y5
 	VSUBPD    (CX), Y5, Y5
 	VMULPD    Y0, Y5, Y5
@@ -25891,13 +25980,13 @@ loop1003:
 	VBLENDVPD Y7, Y5, Y4, Y4
 	ADDQ      $0x20, CX
 	SUBQ      $0x04, R9
-	JGE       loop1003
+	JGE       loop1010
 	TESTQ     $0x00000003, R9
-	JZ        done1005
+	JZ        done1012
 
-tail1004:
+tail1011:
 	TESTQ     $0x00000002, R9
-	JZ        tail1006
+	JZ        tail1013
 	VMOVUPD   (CX)(DX*1), X5
 	VSUBPD    (CX), X5, X5
 	VMULPD    X0, X5, X5
@@ -25914,9 +26003,9 @@ tail1004:
 	VBLENDVPD Y5, Y6, Y4, Y4
 	ADDQ      $0x10, CX
 
-tail1006:
+tail1013:
 	TESTQ     $0x00000001, R9
-	JZ        done1005
+	JZ        done1012
 	VMOVSD    (CX)(DX*1), X5
 	VSUBSD    (CX), X5, X5
 	VMULSD    X0, X5, X5
@@ -25933,13 +26022,13 @@ tail1006:
 	VBLENDVPD Y5, Y6, Y4, Y4
 	ADDQ      $0x08, CX
 
-done1005:
+done1012:
 	ADDQ         (SP), CX
 	DECQ         AX
-	JNZ          row1002
+	JNZ          row1009
 	ADDQ         8(SP), CX
 	DECQ         32(SP)
-	JNZ          plane1001
+	JNZ          plane1008
 	VEXTRACTF128 $0x01, Y3, X0
 	VADDPD       X0, X3, X3
 	VUNPCKHPD    X3, X3, X0
@@ -26009,15 +26098,15 @@ TEXT ·fifthDifference2AVX2(SB), $40-48
 	VXORPD       Y3, Y3, Y3
 	VXORPD       Y4, Y4, Y4
 
-plane1007:
+plane1014:
 	MOVQ 24(SP), AX
 
-row1008:
+row1015:
 	MOVQ 16(SP), R9
 	SUBQ $0x04, R9
-	JLT  tail1010
+	JLT  tail1017
 
-loop1009:
+loop1016:
 	VMOVUPD   (CX)(DX*1), Y5
 	VSUBPD    (CX), Y5, Y5
 	VMULPD    Y0, Y5, Y5
@@ -26034,13 +26123,13 @@ loop1009:
 	VBLENDVPD Y7, Y5, Y4, Y4
 	ADDQ      $0x20, CX
 	SUBQ      $0x04, R9
-	JGE       loop1009
+	JGE       loop1016
 	TESTQ     $0x00000003, R9
-	JZ        done1011
+	JZ        done1018
 
-tail1010:
+tail1017:
 	TESTQ     $0x00000002, R9
-	JZ        tail1012
+	JZ        tail1019
 	VMOVUPD   (CX)(DX*1), X5
 	VSUBPD    (CX), X5, X5
 	VMULPD    X0, X5, X5
@@ -26057,9 +26146,9 @@ tail1010:
 	VBLENDVPD Y5, Y6, Y4, Y4
 	ADDQ      $0x10, CX
 
-tail1012:
+tail1019:
 	TESTQ     $0x00000001, R9
-	JZ        done1011
+	JZ        done1018
 	VMOVSD    (CX)(DX*1), X5
 	VSUBSD    (CX), X5, X5
 	VMULSD    X0, X5, X5
@@ -26076,13 +26165,13 @@ tail1012:
 	VBLENDVPD Y5, Y6, Y4, Y4
 	ADDQ      $0x08, CX
 
-done1011:
+done1018:
 	ADDQ         (SP), CX
 	DECQ         AX
-	JNZ          row1008
+	JNZ          row1015
 	ADDQ         8(SP), CX
 	DECQ         32(SP)
-	JNZ          plane1007
+	JNZ          plane1014
 	VEXTRACTF128 $0x01, Y3, X0
 	VADDPD       X0, X3, X3
 	VUNPCKHPD    X3, X3, X0
@@ -26129,50 +26218,50 @@ TEXT ·maxAbsAVX2(SB), $40-24
 	VBROADCASTSD X0, Y0
 	VXORPD       Y1, Y1, Y1
 
-plane1013:
+plane1020:
 	MOVQ 24(SP), AX
 
-row1014:
+row1021:
 	MOVQ 16(SP), DX
 	SUBQ $0x04, DX
-	JLT  tail1016
+	JLT  tail1023
 
-loop1015:
+loop1022:
 	VMOVUPD   (CX), Y2
 	VANDPD    Y0, Y2, Y2
 	VPCMPGTQ  Y1, Y2, Y3
 	VBLENDVPD Y3, Y2, Y1, Y1
 	ADDQ      $0x20, CX
 	SUBQ      $0x04, DX
-	JGE       loop1015
+	JGE       loop1022
 	TESTQ     $0x00000003, DX
-	JZ        done1017
+	JZ        done1024
 
-tail1016:
+tail1023:
 	TESTQ     $0x00000002, DX
-	JZ        tail1018
+	JZ        tail1025
 	VMOVUPD   (CX), X2
 	VANDPD    X0, X2, X4
 	VPCMPGTQ  Y1, Y4, Y2
 	VBLENDVPD Y2, Y4, Y1, Y1
 	ADDQ      $0x10, CX
 
-tail1018:
+tail1025:
 	TESTQ     $0x00000001, DX
-	JZ        done1017
+	JZ        done1024
 	VMOVSD    (CX), X2
 	VANDPD    X0, X2, X4
 	VPCMPGTQ  Y1, Y4, Y2
 	VBLENDVPD Y2, Y4, Y1, Y1
 	ADDQ      $0x08, CX
 
-done1017:
+done1024:
 	ADDQ         (SP), CX
 	DECQ         AX
-	JNZ          row1014
+	JNZ          row1021
 	ADDQ         8(SP), CX
 	DECQ         32(SP)
-	JNZ          plane1013
+	JNZ          plane1020
 	VEXTRACTF128 $0x01, Y1, X0
 	VPCMPGTQ     X1, X0, X2
 	VBLENDVPD    X2, X0, X1, X1
@@ -26220,15 +26309,15 @@ TEXT ·speeds2AVX2(SB), $40-88
 	VXORPD       Y4, Y4, Y4
 	VXORPD       Y5, Y5, Y5
 
-plane1019:
+plane1026:
 	MOVQ 24(SP), DX
 
-row1020:
+row1027:
 	MOVQ 16(SP), BX
 	SUBQ $0x04, BX
-	JLT  tail1022
+	JLT  tail1029
 
-loop1021:
+loop1028:
 	VMOVUPD   (CX), Y6
 	VANDPD    Y2, Y6, Y6
 	VPCMPGTQ  Y3, Y6, Y7
@@ -26244,13 +26333,13 @@ loop1021:
 	VBLENDVPD Y7, Y6, Y5, Y5
 	ADDQ      $0x20, CX
 	SUBQ      $0x04, BX
-	JGE       loop1021
+	JGE       loop1028
 	TESTQ     $0x00000003, BX
-	JZ        done1023
+	JZ        done1030
 
-tail1022:
+tail1029:
 	TESTQ     $0x00000002, BX
-	JZ        tail1024
+	JZ        tail1031
 	VMOVUPD   (CX), X6
 	VANDPD    X2, X6, X8
 	VPCMPGTQ  Y3, Y8, Y6
@@ -26266,9 +26355,9 @@ tail1022:
 	VBLENDVPD Y6, Y8, Y5, Y5
 	ADDQ      $0x10, CX
 
-tail1024:
+tail1031:
 	TESTQ     $0x00000001, BX
-	JZ        done1023
+	JZ        done1030
 	VMOVSD    (CX), X6
 	VANDPD    X2, X6, X8
 	VPCMPGTQ  Y3, Y8, Y6
@@ -26284,13 +26373,13 @@ tail1024:
 	VBLENDVPD Y6, Y8, Y5, Y5
 	ADDQ      $0x08, CX
 
-done1023:
+done1030:
 	ADDQ         (SP), CX
 	DECQ         DX
-	JNZ          row1020
+	JNZ          row1027
 	ADDQ         8(SP), CX
 	DECQ         32(SP)
-	JNZ          plane1019
+	JNZ          plane1026
 	VEXTRACTF128 $0x01, Y3, X0
 	VPCMPGTQ     X3, X0, X1
 	VBLENDVPD    X1, X0, X3, X3
@@ -26358,15 +26447,15 @@ TEXT ·speeds3AVX2(SB), $40-88
 	VXORPD       Y6, Y6, Y6
 	VXORPD       Y7, Y7, Y7
 
-plane1025:
+plane1032:
 	MOVQ 24(SP), BX
 
-row1026:
+row1033:
 	MOVQ 16(SP), SI
 	SUBQ $0x04, SI
-	JLT  tail1028
+	JLT  tail1035
 
-loop1027:
+loop1034:
 	VMOVUPD   (CX), Y8
 	VANDPD    Y3, Y8, Y8
 	VPCMPGTQ  Y4, Y8, Y9
@@ -26388,13 +26477,13 @@ loop1027:
 	VBLENDVPD Y9, Y8, Y7, Y7
 	ADDQ      $0x20, CX
 	SUBQ      $0x04, SI
-	JGE       loop1027
+	JGE       loop1034
 	TESTQ     $0x00000003, SI
-	JZ        done1029
+	JZ        done1036
 
-tail1028:
+tail1035:
 	TESTQ     $0x00000002, SI
-	JZ        tail1030
+	JZ        tail1037
 	VMOVUPD   (CX), X8
 	VANDPD    X3, X8, X10
 	VPCMPGTQ  Y4, Y10, Y8
@@ -26416,9 +26505,9 @@ tail1028:
 	VBLENDVPD Y8, Y10, Y7, Y7
 	ADDQ      $0x10, CX
 
-tail1030:
+tail1037:
 	TESTQ     $0x00000001, SI
-	JZ        done1029
+	JZ        done1036
 	VMOVSD    (CX), X8
 	VANDPD    X3, X8, X10
 	VPCMPGTQ  Y4, Y10, Y8
@@ -26440,13 +26529,13 @@ tail1030:
 	VBLENDVPD Y8, Y10, Y7, Y7
 	ADDQ      $0x08, CX
 
-done1029:
+done1036:
 	ADDQ         (SP), CX
 	DECQ         BX
-	JNZ          row1026
+	JNZ          row1033
 	ADDQ         8(SP), CX
 	DECQ         32(SP)
-	JNZ          plane1025
+	JNZ          plane1032
 	VEXTRACTF128 $0x01, Y4, X0
 	VPCMPGTQ     X4, X0, X1
 	VBLENDVPD    X1, X0, X4, X4
@@ -26512,15 +26601,15 @@ TEXT ·distanceAVX2(SB), $40-40
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
 
-plane1031:
+plane1038:
 	MOVQ 24(SP), DX
 
-row1032:
+row1039:
 	MOVQ 16(SP), BX
 	SUBQ $0x04, BX
-	JLT  tail1034
+	JLT  tail1041
 
-loop1033:
+loop1040:
 	VMOVUPD   (CX), Y3
 	VSUBPD    (CX)(AX*1), Y3, Y3
 	VANDPD    Y0, Y3, Y3
@@ -26529,13 +26618,13 @@ loop1033:
 	VBLENDVPD Y5, Y3, Y2, Y2
 	ADDQ      $0x20, CX
 	SUBQ      $0x04, BX
-	JGE       loop1033
+	JGE       loop1040
 	TESTQ     $0x00000003, BX
-	JZ        done1035
+	JZ        done1042
 
-tail1034:
+tail1041:
 	TESTQ     $0x00000002, BX
-	JZ        tail1036
+	JZ        tail1043
 	VMOVUPD   (CX), X3
 	VSUBPD    (CX)(AX*1), X3, X3
 	VANDPD    X0, X3, X4
@@ -26544,9 +26633,9 @@ tail1034:
 	VBLENDVPD Y3, Y4, Y2, Y2
 	ADDQ      $0x10, CX
 
-tail1036:
+tail1043:
 	TESTQ     $0x00000001, BX
-	JZ        done1035
+	JZ        done1042
 	VMOVSD    (CX), X3
 	VSUBSD    (CX)(AX*1), X3, X3
 	VANDPD    X0, X3, X4
@@ -26555,13 +26644,13 @@ tail1036:
 	VBLENDVPD Y3, Y4, Y2, Y2
 	ADDQ      $0x08, CX
 
-done1035:
+done1042:
 	ADDQ         (SP), CX
 	DECQ         DX
-	JNZ          row1032
+	JNZ          row1039
 	ADDQ         8(SP), CX
 	DECQ         32(SP)
-	JNZ          plane1031
+	JNZ          plane1038
 	VEXTRACTF128 $0x01, Y1, X0
 	VADDPD       X0, X1, X1
 	VUNPCKHPD    X1, X1, X0
@@ -26574,6 +26663,85 @@ done1035:
 	VPCMPGTQ     X2, X0, X1
 	VBLENDVPD    X1, X0, X2, X2
 	VMOVSD       X2, largest+32(FP)
+	VZEROUPPER
+	RET
+
+// func dotAVX2(s *Span, x *float64, y *float64) (sum float64)
+// Requires: AVX
+TEXT ·dotAVX2(SB), $40-32
+	MOVQ   s+0(FP), AX
+	MOVQ   x+8(FP), CX
+	MOVQ   (AX), DX
+	LEAQ   (CX)(DX*8), CX
+	MOVQ   32(AX), DX
+	SHLQ   $0x03, DX
+	MOVQ   32(AX), BX
+	SHLQ   $0x03, BX
+	MOVQ   40(AX), SI
+	SHLQ   $0x03, SI
+	IMULQ  16(AX), BX
+	MOVQ   8(AX), DI
+	SHLQ   $0x03, DI
+	SUBQ   DI, DX
+	SUBQ   BX, SI
+	MOVQ   DX, (SP)
+	MOVQ   SI, 8(SP)
+	MOVQ   8(AX), DX
+	MOVQ   DX, 16(SP)
+	MOVQ   16(AX), DX
+	MOVQ   DX, 24(SP)
+	MOVQ   24(AX), AX
+	MOVQ   AX, 32(SP)
+	MOVQ   y+16(FP), AX
+	SUBQ   x+8(FP), AX
+	VXORPD Y0, Y0, Y0
+
+plane1044:
+	MOVQ 24(SP), DX
+
+row1045:
+	MOVQ 16(SP), BX
+	SUBQ $0x04, BX
+	JLT  tail1047
+
+loop1046:
+	VMOVUPD (CX), Y1
+	VMULPD  (CX)(AX*1), Y1, Y1
+	VADDPD  Y1, Y0, Y0
+	ADDQ    $0x20, CX
+	SUBQ    $0x04, BX
+	JGE     loop1046
+	TESTQ   $0x00000003, BX
+	JZ      done1048
+
+tail1047:
+	TESTQ   $0x00000002, BX
+	JZ      tail1049
+	VMOVUPD (CX), X1
+	VMULPD  (CX)(AX*1), X1, X2
+	VADDPD  Y2, Y0, Y0
+	ADDQ    $0x10, CX
+
+tail1049:
+	TESTQ  $0x00000001, BX
+	JZ     done1048
+	VMOVSD (CX), X1
+	VMULSD (CX)(AX*1), X1, X2
+	VADDPD Y2, Y0, Y0
+	ADDQ   $0x08, CX
+
+done1048:
+	ADDQ         (SP), CX
+	DECQ         DX
+	JNZ          row1045
+	ADDQ         8(SP), CX
+	DECQ         32(SP)
+	JNZ          plane1044
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDPD       X1, X0, X0
+	VMOVSD       X0, sum+24(FP)
 	VZEROUPPER
 	RET
 
@@ -26614,15 +26782,15 @@ TEXT ·squares2AVX2(SB), $40-32
 	VBROADCASTSD ofJumps+16(FP), Y0
 	VXORPD       Y1, Y1, Y1
 
-plane1037:
+plane1050:
 	MOVQ 24(SP), AX
 
-row1038:
+row1051:
 	MOVQ 16(SP), SI
 	SUBQ $0x04, SI
-	JLT  tail1040
+	JLT  tail1053
 
-loop1039:
+loop1052:
 	VMOVUPD 8(CX), Y2
 	VSUBPD  -8(CX), Y2, Y2
 	VMULPD  Y2, Y2, Y2
@@ -26637,13 +26805,13 @@ loop1039:
 	VADDPD  Y2, Y1, Y1
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, SI
-	JGE     loop1039
+	JGE     loop1052
 	TESTQ   $0x00000003, SI
-	JZ      done1041
+	JZ      done1054
 
-tail1040:
+tail1053:
 	TESTQ   $0x00000002, SI
-	JZ      tail1042
+	JZ      tail1055
 	VMOVUPD 8(CX), X2
 	VSUBPD  -8(CX), X2, X2
 	VMULPD  X2, X2, X2
@@ -26658,9 +26826,9 @@ tail1040:
 	VADDPD  Y3, Y1, Y1
 	ADDQ    $0x10, CX
 
-tail1042:
+tail1055:
 	TESTQ  $0x00000001, SI
-	JZ     done1041
+	JZ     done1054
 	VMOVSD 8(CX), X2
 	VSUBSD -8(CX), X2, X2
 	VMULSD X2, X2, X2
@@ -26675,13 +26843,13 @@ tail1042:
 	VADDPD Y3, Y1, Y1
 	ADDQ   $0x08, CX
 
-done1041:
+done1054:
 	ADDQ         (SP), CX
 	DECQ         AX
-	JNZ          row1038
+	JNZ          row1051
 	ADDQ         8(SP), CX
 	DECQ         32(SP)
-	JNZ          plane1037
+	JNZ          plane1050
 	VEXTRACTF128 $0x01, Y1, X0
 	VADDPD       X0, X1, X1
 	VUNPCKHPD    X1, X1, X0
@@ -26735,15 +26903,15 @@ TEXT ·squares3AVX2(SB), $40-32
 	VBROADCASTSD ofJumps+16(FP), Y0
 	VXORPD       Y1, Y1, Y1
 
-plane1043:
+plane1056:
 	MOVQ 24(SP), AX
 
-row1044:
+row1057:
 	MOVQ 16(SP), R8
 	SUBQ $0x04, R8
-	JLT  tail1046
+	JLT  tail1059
 
-loop1045:
+loop1058:
 	VMOVUPD 8(CX), Y2
 	VSUBPD  -8(CX), Y2, Y2
 	VMULPD  Y2, Y2, Y2
@@ -26762,13 +26930,13 @@ loop1045:
 	VADDPD  Y2, Y1, Y1
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, R8
-	JGE     loop1045
+	JGE     loop1058
 	TESTQ   $0x00000003, R8
-	JZ      done1047
+	JZ      done1060
 
-tail1046:
+tail1059:
 	TESTQ   $0x00000002, R8
-	JZ      tail1048
+	JZ      tail1061
 	VMOVUPD 8(CX), X2
 	VSUBPD  -8(CX), X2, X2
 	VMULPD  X2, X2, X2
@@ -26787,9 +26955,9 @@ tail1046:
 	VADDPD  Y3, Y1, Y1
 	ADDQ    $0x10, CX
 
-tail1048:
+tail1061:
 	TESTQ  $0x00000001, R8
-	JZ     done1047
+	JZ     done1060
 	VMOVSD 8(CX), X2
 	VSUBSD -8(CX), X2, X2
 	VMULSD X2, X2, X2
@@ -26808,13 +26976,13 @@ tail1048:
 	VADDPD Y3, Y1, Y1
 	ADDQ   $0x08, CX
 
-done1047:
+done1060:
 	ADDQ         (SP), CX
 	DECQ         AX
-	JNZ          row1044
+	JNZ          row1057
 	ADDQ         8(SP), CX
 	DECQ         32(SP)
-	JNZ          plane1043
+	JNZ          plane1056
 	VEXTRACTF128 $0x01, Y1, X0
 	VADDPD       X0, X1, X1
 	VUNPCKHPD    X1, X1, X0
@@ -26855,15 +27023,15 @@ TEXT ·runningMeanAVX2(SB), $40-40
 	SUBQ         mean+8(FP), DX
 	VBROADCASTSD share+32(FP), Y0
 
-plane1049:
+plane1062:
 	MOVQ 24(SP), BX
 
-row1050:
+row1063:
 	MOVQ 16(SP), SI
 	SUBQ $0x04, SI
-	JLT  tail1052
+	JLT  tail1065
 
-loop1051:
+loop1064:
 	VMOVUPD (CX), Y1
 	VMOVUPD (CX)(AX*1), Y2
 	VSUBPD  Y1, Y2, Y2
@@ -26873,13 +27041,13 @@ loop1051:
 	VMOVUPD Y1, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, SI
-	JGE     loop1051
+	JGE     loop1064
 	TESTQ   $0x00000003, SI
-	JZ      done1053
+	JZ      done1066
 
-tail1052:
+tail1065:
 	TESTQ   $0x00000002, SI
-	JZ      tail1054
+	JZ      tail1067
 	VMOVUPD (CX), X1
 	VMOVUPD (CX)(AX*1), X2
 	VSUBPD  X1, X2, X2
@@ -26889,9 +27057,9 @@ tail1052:
 	VMOVUPD X1, (CX)
 	ADDQ    $0x10, CX
 
-tail1054:
+tail1067:
 	TESTQ  $0x00000001, SI
-	JZ     done1053
+	JZ     done1066
 	VMOVSD (CX), X1
 	VMOVSD (CX)(AX*1), X2
 	VSUBSD X1, X2, X2
@@ -26901,13 +27069,13 @@ tail1054:
 	VMOVSD X1, (CX)
 	ADDQ   $0x08, CX
 
-done1053:
+done1066:
 	ADDQ (SP), CX
 	DECQ BX
-	JNZ  row1050
+	JNZ  row1063
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane1049
+	JNZ  plane1062
 	VZEROUPPER
 	RET
 
@@ -26961,15 +27129,15 @@ TEXT ·meanProduct2AVX2(SB), $40-56
 	VBROADCASTSD kept+40(FP), Y1
 	VBROADCASTSD ofProduct+48(FP), Y2
 
-plane1055:
+plane1068:
 	MOVQ 24(SP), AX
 
-row1056:
+row1069:
 	MOVQ 16(SP), R10
 	SUBQ $0x04, R10
-	JLT  tail1058
+	JLT  tail1071
 
-loop1057:
+loop1070:
 	VMOVUPD 8(CX)(DX*1), Y3
 	VSUBPD  -8(CX)(DX*1), Y3, Y3
 	VMOVUPD 8(CX)(BX*1), Y4
@@ -26992,13 +27160,13 @@ loop1057:
 	VMOVUPD Y3, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, R10
-	JGE     loop1057
+	JGE     loop1070
 	TESTQ   $0x00000003, R10
-	JZ      done1059
+	JZ      done1072
 
-tail1058:
+tail1071:
 	TESTQ   $0x00000002, R10
-	JZ      tail1060
+	JZ      tail1073
 	VMOVUPD 8(CX)(DX*1), X3
 	VSUBPD  -8(CX)(DX*1), X3, X3
 	VMOVUPD 8(CX)(BX*1), X4
@@ -27021,9 +27189,9 @@ tail1058:
 	VMOVUPD X3, (CX)
 	ADDQ    $0x10, CX
 
-tail1060:
+tail1073:
 	TESTQ  $0x00000001, R10
-	JZ     done1059
+	JZ     done1072
 	VMOVSD 8(CX)(DX*1), X3
 	VSUBSD -8(CX)(DX*1), X3, X3
 	VMOVSD 8(CX)(BX*1), X4
@@ -27046,13 +27214,13 @@ tail1060:
 	VMOVSD X3, (CX)
 	ADDQ   $0x08, CX
 
-done1059:
+done1072:
 	ADDQ (SP), CX
 	DECQ AX
-	JNZ  row1056
+	JNZ  row1069
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane1055
+	JNZ  plane1068
 	VZEROUPPER
 	RET
 
@@ -27122,15 +27290,15 @@ TEXT ·meanProduct3AVX2(SB), $40-56
 	VBROADCASTSD kept+40(FP), Y1
 	VBROADCASTSD ofProduct+48(FP), Y2
 
-plane1061:
+plane1074:
 	MOVQ 24(SP), AX
 
-row1062:
+row1075:
 	MOVQ 16(SP), R14
 	SUBQ $0x04, R14
-	JLT  tail1064
+	JLT  tail1077
 
-loop1063:
+loop1076:
 	VMOVUPD 8(CX)(DX*1), Y3
 	VSUBPD  -8(CX)(DX*1), Y3, Y3
 	VMOVUPD 8(CX)(BX*1), Y4
@@ -27159,13 +27327,13 @@ loop1063:
 	VMOVUPD Y3, (CX)
 	ADDQ    $0x20, CX
 	SUBQ    $0x04, R14
-	JGE     loop1063
+	JGE     loop1076
 	TESTQ   $0x00000003, R14
-	JZ      done1065
+	JZ      done1078
 
-tail1064:
+tail1077:
 	TESTQ   $0x00000002, R14
-	JZ      tail1066
+	JZ      tail1079
 	VMOVUPD 8(CX)(DX*1), X3
 	VSUBPD  -8(CX)(DX*1), X3, X3
 	VMOVUPD 8(CX)(BX*1), X4
@@ -27194,9 +27362,9 @@ tail1064:
 	VMOVUPD X3, (CX)
 	ADDQ    $0x10, CX
 
-tail1066:
+tail1079:
 	TESTQ  $0x00000001, R14
-	JZ     done1065
+	JZ     done1078
 	VMOVSD 8(CX)(DX*1), X3
 	VSUBSD -8(CX)(DX*1), X3, X3
 	VMOVSD 8(CX)(BX*1), X4
@@ -27225,13 +27393,13 @@ tail1066:
 	VMOVSD X3, (CX)
 	ADDQ   $0x08, CX
 
-done1065:
+done1078:
 	ADDQ (SP), CX
 	DECQ AX
-	JNZ  row1062
+	JNZ  row1075
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane1061
+	JNZ  plane1074
 	VZEROUPPER
 	RET
 
@@ -27305,15 +27473,15 @@ TEXT ·curlAndDivergence2AVX2(SB), $40-96
 	MOVQ         curlZ+48(FP), AX
 	SUBQ         u+8(FP), AX
 
-plane1067:
+plane1080:
 	MOVQ 24(SP), R13
 
-row1068:
+row1081:
 	MOVQ 16(SP), R14
 	SUBQ $0x04, R14
-	JLT  tail1070
+	JLT  tail1083
 
-loop1069:
+loop1082:
 	VMOVUPD   8(CX), Y5
 	VSUBPD    -8(CX), Y5, Y5
 	VMULPD    Y0, Y5, Y5
@@ -27350,13 +27518,13 @@ loop1069:
 	VMOVUPD   Y5, (CX)(AX*1)
 	ADDQ      $0x20, CX
 	SUBQ      $0x04, R14
-	JGE       loop1069
+	JGE       loop1082
 	TESTQ     $0x00000003, R14
-	JZ        done1071
+	JZ        done1084
 
-tail1070:
+tail1083:
 	TESTQ     $0x00000002, R14
-	JZ        tail1072
+	JZ        tail1085
 	VMOVUPD   8(CX), X5
 	VSUBPD    -8(CX), X5, X5
 	VMULPD    X0, X5, X5
@@ -27393,9 +27561,9 @@ tail1070:
 	VMOVUPD   X5, (CX)(AX*1)
 	ADDQ      $0x10, CX
 
-tail1072:
+tail1085:
 	TESTQ     $0x00000001, R14
-	JZ        done1071
+	JZ        done1084
 	VMOVSD    8(CX), X5
 	VSUBSD    -8(CX), X5, X5
 	VMULSD    X0, X5, X5
@@ -27432,13 +27600,13 @@ tail1072:
 	VMOVSD    X5, (CX)(AX*1)
 	ADDQ      $0x08, CX
 
-done1071:
+done1084:
 	ADDQ         (SP), CX
 	DECQ         R13
-	JNZ          row1068
+	JNZ          row1081
 	ADDQ         8(SP), CX
 	DECQ         32(SP)
-	JNZ          plane1067
+	JNZ          plane1080
 	VEXTRACTF128 $0x01, Y4, X0
 	VPCMPGTQ     X4, X0, X1
 	VBLENDVPD    X1, X0, X4, X4
@@ -27609,15 +27777,15 @@ TEXT ·curlAndDivergence3AVX2(SB), $192-96
 	SUBQ         u+8(FP), AX
 	MOVQ         AX, 184(SP)
 
-plane1073:
+plane1086:
 	MOVQ 24(SP), AX
 
-row1074:
+row1087:
 	MOVQ 16(SP), R14
 	SUBQ $0x04, R14
-	JLT  tail1076
+	JLT  tail1089
 
-loop1075:
+loop1088:
 	VMOVUPD   8(CX), Y6
 	VSUBPD    -8(CX), Y6, Y6
 	VMULPD    Y0, Y6, Y6
@@ -27719,13 +27887,13 @@ loop1075:
 	VMOVUPD   Y6, (CX)(R15*1)
 	ADDQ      $0x20, CX
 	SUBQ      $0x04, R14
-	JGE       loop1075
+	JGE       loop1088
 	TESTQ     $0x00000003, R14
-	JZ        done1077
+	JZ        done1090
 
-tail1076:
+tail1089:
 	TESTQ     $0x00000002, R14
-	JZ        tail1078
+	JZ        tail1091
 	VMOVUPD   8(CX), X6
 	VSUBPD    -8(CX), X6, X6
 	VMULPD    X0, X6, X6
@@ -27827,9 +27995,9 @@ tail1076:
 	VMOVUPD   X6, (CX)(R15*1)
 	ADDQ      $0x10, CX
 
-tail1078:
+tail1091:
 	TESTQ     $0x00000001, R14
-	JZ        done1077
+	JZ        done1090
 	VMOVSD    8(CX), X6
 	VSUBSD    -8(CX), X6, X6
 	VMULSD    X0, X6, X6
@@ -27931,13 +28099,13 @@ tail1078:
 	VMOVSD    X6, (CX)(R14*1)
 	ADDQ      $0x08, CX
 
-done1077:
+done1090:
 	ADDQ         (SP), CX
 	DECQ         AX
-	JNZ          row1074
+	JNZ          row1087
 	ADDQ         8(SP), CX
 	DECQ         32(SP)
-	JNZ          plane1073
+	JNZ          plane1086
 	VEXTRACTF128 $0x01, Y5, X0
 	VPCMPGTQ     X5, X0, X1
 	VBLENDVPD    X1, X0, X5, X5
@@ -27975,13 +28143,13 @@ TEXT ·combineAVX2(SB), $56-40
 	MOVQ  24(AX), AX
 	MOVQ  AX, 32(SP)
 	CMPQ  terms_len+24(FP), $0x07
-	JGT   above1079
+	JGT   above1092
 	CMPQ  terms_len+24(FP), $0x04
-	JGT   above1080
+	JGT   above1093
 	CMPQ  terms_len+24(FP), $0x02
-	JGT   above1081
+	JGT   above1094
 	CMPQ  terms_len+24(FP), $0x01
-	JGT   above1082
+	JGT   above1095
 
 	// 1 terms
 	MOVQ         terms_base+16(FP), AX
@@ -27991,58 +28159,58 @@ TEXT ·combineAVX2(SB), $56-40
 	ADDQ         (AX), DX
 	SUBQ         dst+0(FP), DX
 
-plane1083:
+plane1096:
 	MOVQ 24(SP), AX
 
-row1084:
+row1097:
 	MOVQ 16(SP), BX
 	SUBQ $0x08, BX
-	JLT  tail1086
+	JLT  tail1099
 
-loop1085:
+loop1098:
 	VMULPD  (CX)(DX*1), Y0, Y1
 	VMULPD  32(CX)(DX*1), Y0, Y2
 	VMOVUPD Y1, (CX)
 	VMOVUPD Y2, 32(CX)
 	ADDQ    $0x40, CX
 	SUBQ    $0x08, BX
-	JGE     loop1085
+	JGE     loop1098
 	TESTQ   $0x00000007, BX
-	JZ      done1087
+	JZ      done1100
 
-tail1086:
+tail1099:
 	TESTQ   $0x00000004, BX
-	JZ      tail1088
+	JZ      tail1101
 	VMULPD  (CX)(DX*1), Y0, Y1
 	VMOVUPD Y1, (CX)
 	ADDQ    $0x20, CX
 
-tail1088:
+tail1101:
 	TESTQ   $0x00000002, BX
-	JZ      tail1089
+	JZ      tail1102
 	VMULPD  (CX)(DX*1), X0, X1
 	VMOVUPD X1, (CX)
 	ADDQ    $0x10, CX
 
-tail1089:
+tail1102:
 	TESTQ  $0x00000001, BX
-	JZ     done1087
+	JZ     done1100
 	VMOVSD (CX)(DX*1), X1
 	VMULSD X0, X1, X1
 	VMOVSD X1, (CX)
 	ADDQ   $0x08, CX
 
-done1087:
+done1100:
 	ADDQ (SP), CX
 	DECQ AX
-	JNZ  row1084
+	JNZ  row1097
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane1083
+	JNZ  plane1096
 	VZEROUPPER
 	RET
 
-above1082:
+above1095:
 	// 2 terms
 	MOVQ         terms_base+16(FP), AX
 	VBROADCASTSD 32(AX), Y0
@@ -28056,15 +28224,15 @@ above1082:
 	ADDQ         40(AX), BX
 	SUBQ         dst+0(FP), BX
 
-plane1090:
+plane1103:
 	MOVQ 24(SP), AX
 
-row1091:
+row1104:
 	MOVQ 16(SP), SI
 	SUBQ $0x08, SI
-	JLT  tail1093
+	JLT  tail1106
 
-loop1092:
+loop1105:
 	VMULPD  (CX)(DX*1), Y0, Y2
 	VMULPD  32(CX)(DX*1), Y0, Y3
 	VMULPD  (CX)(BX*1), Y1, Y4
@@ -28075,31 +28243,31 @@ loop1092:
 	VMOVUPD Y3, 32(CX)
 	ADDQ    $0x40, CX
 	SUBQ    $0x08, SI
-	JGE     loop1092
+	JGE     loop1105
 	TESTQ   $0x00000007, SI
-	JZ      done1094
+	JZ      done1107
 
-tail1093:
+tail1106:
 	TESTQ   $0x00000004, SI
-	JZ      tail1095
+	JZ      tail1108
 	VMULPD  (CX)(DX*1), Y0, Y2
 	VMULPD  (CX)(BX*1), Y1, Y3
 	VADDPD  Y3, Y2, Y2
 	VMOVUPD Y2, (CX)
 	ADDQ    $0x20, CX
 
-tail1095:
+tail1108:
 	TESTQ   $0x00000002, SI
-	JZ      tail1096
+	JZ      tail1109
 	VMULPD  (CX)(DX*1), X0, X2
 	VMULPD  (CX)(BX*1), X1, X3
 	VADDPD  X3, X2, X2
 	VMOVUPD X2, (CX)
 	ADDQ    $0x10, CX
 
-tail1096:
+tail1109:
 	TESTQ  $0x00000001, SI
-	JZ     done1094
+	JZ     done1107
 	VMOVSD (CX)(DX*1), X2
 	VMULSD X0, X2, X2
 	VMOVSD (CX)(BX*1), X3
@@ -28108,19 +28276,19 @@ tail1096:
 	VMOVSD X2, (CX)
 	ADDQ   $0x08, CX
 
-done1094:
+done1107:
 	ADDQ (SP), CX
 	DECQ AX
-	JNZ  row1091
+	JNZ  row1104
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane1090
+	JNZ  plane1103
 	VZEROUPPER
 	RET
 
-above1081:
+above1094:
 	CMPQ terms_len+24(FP), $0x03
-	JGT  above1097
+	JGT  above1110
 
 	// 3 terms
 	MOVQ         terms_base+16(FP), AX
@@ -28140,15 +28308,15 @@ above1081:
 	ADDQ         80(AX), SI
 	SUBQ         dst+0(FP), SI
 
-plane1098:
+plane1111:
 	MOVQ 24(SP), AX
 
-row1099:
+row1112:
 	MOVQ 16(SP), DI
 	SUBQ $0x08, DI
-	JLT  tail1101
+	JLT  tail1114
 
-loop1100:
+loop1113:
 	VMULPD  (CX)(DX*1), Y0, Y3
 	VMULPD  32(CX)(DX*1), Y0, Y4
 	VMULPD  (CX)(BX*1), Y1, Y5
@@ -28163,13 +28331,13 @@ loop1100:
 	VMOVUPD Y4, 32(CX)
 	ADDQ    $0x40, CX
 	SUBQ    $0x08, DI
-	JGE     loop1100
+	JGE     loop1113
 	TESTQ   $0x00000007, DI
-	JZ      done1102
+	JZ      done1115
 
-tail1101:
+tail1114:
 	TESTQ   $0x00000004, DI
-	JZ      tail1103
+	JZ      tail1116
 	VMULPD  (CX)(DX*1), Y0, Y3
 	VMULPD  (CX)(BX*1), Y1, Y4
 	VADDPD  Y4, Y3, Y3
@@ -28178,9 +28346,9 @@ tail1101:
 	VMOVUPD Y3, (CX)
 	ADDQ    $0x20, CX
 
-tail1103:
+tail1116:
 	TESTQ   $0x00000002, DI
-	JZ      tail1104
+	JZ      tail1117
 	VMULPD  (CX)(DX*1), X0, X3
 	VMULPD  (CX)(BX*1), X1, X4
 	VADDPD  X4, X3, X3
@@ -28189,9 +28357,9 @@ tail1103:
 	VMOVUPD X3, (CX)
 	ADDQ    $0x10, CX
 
-tail1104:
+tail1117:
 	TESTQ  $0x00000001, DI
-	JZ     done1102
+	JZ     done1115
 	VMOVSD (CX)(DX*1), X3
 	VMULSD X0, X3, X3
 	VMOVSD (CX)(BX*1), X4
@@ -28203,17 +28371,17 @@ tail1104:
 	VMOVSD X3, (CX)
 	ADDQ   $0x08, CX
 
-done1102:
+done1115:
 	ADDQ (SP), CX
 	DECQ AX
-	JNZ  row1099
+	JNZ  row1112
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane1098
+	JNZ  plane1111
 	VZEROUPPER
 	RET
 
-above1097:
+above1110:
 	// 4 terms
 	MOVQ         terms_base+16(FP), AX
 	VBROADCASTSD 32(AX), Y0
@@ -28237,15 +28405,15 @@ above1097:
 	ADDQ         120(AX), DI
 	SUBQ         dst+0(FP), DI
 
-plane1105:
+plane1118:
 	MOVQ 24(SP), AX
 
-row1106:
+row1119:
 	MOVQ 16(SP), R8
 	SUBQ $0x08, R8
-	JLT  tail1108
+	JLT  tail1121
 
-loop1107:
+loop1120:
 	VMULPD  (CX)(DX*1), Y0, Y4
 	VMULPD  32(CX)(DX*1), Y0, Y5
 	VMULPD  (CX)(BX*1), Y1, Y6
@@ -28264,13 +28432,13 @@ loop1107:
 	VMOVUPD Y5, 32(CX)
 	ADDQ    $0x40, CX
 	SUBQ    $0x08, R8
-	JGE     loop1107
+	JGE     loop1120
 	TESTQ   $0x00000007, R8
-	JZ      done1109
+	JZ      done1122
 
-tail1108:
+tail1121:
 	TESTQ   $0x00000004, R8
-	JZ      tail1110
+	JZ      tail1123
 	VMULPD  (CX)(DX*1), Y0, Y4
 	VMULPD  (CX)(BX*1), Y1, Y5
 	VADDPD  Y5, Y4, Y4
@@ -28281,9 +28449,9 @@ tail1108:
 	VMOVUPD Y4, (CX)
 	ADDQ    $0x20, CX
 
-tail1110:
+tail1123:
 	TESTQ   $0x00000002, R8
-	JZ      tail1111
+	JZ      tail1124
 	VMULPD  (CX)(DX*1), X0, X4
 	VMULPD  (CX)(BX*1), X1, X5
 	VADDPD  X5, X4, X4
@@ -28294,9 +28462,9 @@ tail1110:
 	VMOVUPD X4, (CX)
 	ADDQ    $0x10, CX
 
-tail1111:
+tail1124:
 	TESTQ  $0x00000001, R8
-	JZ     done1109
+	JZ     done1122
 	VMOVSD (CX)(DX*1), X4
 	VMULSD X0, X4, X4
 	VMOVSD (CX)(BX*1), X5
@@ -28311,21 +28479,21 @@ tail1111:
 	VMOVSD X4, (CX)
 	ADDQ   $0x08, CX
 
-done1109:
+done1122:
 	ADDQ (SP), CX
 	DECQ AX
-	JNZ  row1106
+	JNZ  row1119
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane1105
+	JNZ  plane1118
 	VZEROUPPER
 	RET
 
-above1080:
+above1093:
 	CMPQ terms_len+24(FP), $0x06
-	JGT  above1112
+	JGT  above1125
 	CMPQ terms_len+24(FP), $0x05
-	JGT  above1113
+	JGT  above1126
 
 	// 5 terms
 	MOVQ         terms_base+16(FP), AX
@@ -28355,15 +28523,15 @@ above1080:
 	ADDQ         160(AX), R8
 	SUBQ         dst+0(FP), R8
 
-plane1114:
+plane1127:
 	MOVQ 24(SP), AX
 
-row1115:
+row1128:
 	MOVQ 16(SP), R9
 	SUBQ $0x08, R9
-	JLT  tail1117
+	JLT  tail1130
 
-loop1116:
+loop1129:
 	VMULPD  (CX)(DX*1), Y0, Y5
 	VMULPD  32(CX)(DX*1), Y0, Y6
 	VMULPD  (CX)(BX*1), Y1, Y7
@@ -28386,13 +28554,13 @@ loop1116:
 	VMOVUPD Y6, 32(CX)
 	ADDQ    $0x40, CX
 	SUBQ    $0x08, R9
-	JGE     loop1116
+	JGE     loop1129
 	TESTQ   $0x00000007, R9
-	JZ      done1118
+	JZ      done1131
 
-tail1117:
+tail1130:
 	TESTQ   $0x00000004, R9
-	JZ      tail1119
+	JZ      tail1132
 	VMULPD  (CX)(DX*1), Y0, Y5
 	VMULPD  (CX)(BX*1), Y1, Y6
 	VADDPD  Y6, Y5, Y5
@@ -28405,9 +28573,9 @@ tail1117:
 	VMOVUPD Y5, (CX)
 	ADDQ    $0x20, CX
 
-tail1119:
+tail1132:
 	TESTQ   $0x00000002, R9
-	JZ      tail1120
+	JZ      tail1133
 	VMULPD  (CX)(DX*1), X0, X5
 	VMULPD  (CX)(BX*1), X1, X6
 	VADDPD  X6, X5, X5
@@ -28420,9 +28588,9 @@ tail1119:
 	VMOVUPD X5, (CX)
 	ADDQ    $0x10, CX
 
-tail1120:
+tail1133:
 	TESTQ  $0x00000001, R9
-	JZ     done1118
+	JZ     done1131
 	VMOVSD (CX)(DX*1), X5
 	VMULSD X0, X5, X5
 	VMOVSD (CX)(BX*1), X6
@@ -28440,17 +28608,17 @@ tail1120:
 	VMOVSD X5, (CX)
 	ADDQ   $0x08, CX
 
-done1118:
+done1131:
 	ADDQ (SP), CX
 	DECQ AX
-	JNZ  row1115
+	JNZ  row1128
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane1114
+	JNZ  plane1127
 	VZEROUPPER
 	RET
 
-above1113:
+above1126:
 	// 6 terms
 	MOVQ         terms_base+16(FP), AX
 	VBROADCASTSD 32(AX), Y0
@@ -28484,15 +28652,15 @@ above1113:
 	ADDQ         200(AX), R9
 	SUBQ         dst+0(FP), R9
 
-plane1121:
+plane1134:
 	MOVQ 24(SP), AX
 
-row1122:
+row1135:
 	MOVQ 16(SP), R10
 	SUBQ $0x08, R10
-	JLT  tail1124
+	JLT  tail1137
 
-loop1123:
+loop1136:
 	VMULPD  (CX)(DX*1), Y0, Y6
 	VMULPD  32(CX)(DX*1), Y0, Y7
 	VMULPD  (CX)(BX*1), Y1, Y8
@@ -28519,13 +28687,13 @@ loop1123:
 	VMOVUPD Y7, 32(CX)
 	ADDQ    $0x40, CX
 	SUBQ    $0x08, R10
-	JGE     loop1123
+	JGE     loop1136
 	TESTQ   $0x00000007, R10
-	JZ      done1125
+	JZ      done1138
 
-tail1124:
+tail1137:
 	TESTQ   $0x00000004, R10
-	JZ      tail1126
+	JZ      tail1139
 	VMULPD  (CX)(DX*1), Y0, Y6
 	VMULPD  (CX)(BX*1), Y1, Y7
 	VADDPD  Y7, Y6, Y6
@@ -28540,9 +28708,9 @@ tail1124:
 	VMOVUPD Y6, (CX)
 	ADDQ    $0x20, CX
 
-tail1126:
+tail1139:
 	TESTQ   $0x00000002, R10
-	JZ      tail1127
+	JZ      tail1140
 	VMULPD  (CX)(DX*1), X0, X6
 	VMULPD  (CX)(BX*1), X1, X7
 	VADDPD  X7, X6, X6
@@ -28557,9 +28725,9 @@ tail1126:
 	VMOVUPD X6, (CX)
 	ADDQ    $0x10, CX
 
-tail1127:
+tail1140:
 	TESTQ  $0x00000001, R10
-	JZ     done1125
+	JZ     done1138
 	VMOVSD (CX)(DX*1), X6
 	VMULSD X0, X6, X6
 	VMOVSD (CX)(BX*1), X7
@@ -28580,17 +28748,17 @@ tail1127:
 	VMOVSD X6, (CX)
 	ADDQ   $0x08, CX
 
-done1125:
+done1138:
 	ADDQ (SP), CX
 	DECQ AX
-	JNZ  row1122
+	JNZ  row1135
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane1121
+	JNZ  plane1134
 	VZEROUPPER
 	RET
 
-above1112:
+above1125:
 	// 7 terms
 	MOVQ         terms_base+16(FP), AX
 	VBROADCASTSD 32(AX), Y0
@@ -28629,15 +28797,15 @@ above1112:
 	ADDQ         240(AX), R10
 	SUBQ         dst+0(FP), R10
 
-plane1128:
+plane1141:
 	MOVQ 24(SP), AX
 
-row1129:
+row1142:
 	MOVQ 16(SP), R11
 	SUBQ $0x08, R11
-	JLT  tail1131
+	JLT  tail1144
 
-loop1130:
+loop1143:
 	VMULPD  (CX)(DX*1), Y0, Y7
 	VMULPD  32(CX)(DX*1), Y0, Y8
 	VMULPD  (CX)(BX*1), Y1, Y9
@@ -28668,13 +28836,13 @@ loop1130:
 	VMOVUPD Y8, 32(CX)
 	ADDQ    $0x40, CX
 	SUBQ    $0x08, R11
-	JGE     loop1130
+	JGE     loop1143
 	TESTQ   $0x00000007, R11
-	JZ      done1132
+	JZ      done1145
 
-tail1131:
+tail1144:
 	TESTQ   $0x00000004, R11
-	JZ      tail1133
+	JZ      tail1146
 	VMULPD  (CX)(DX*1), Y0, Y7
 	VMULPD  (CX)(BX*1), Y1, Y8
 	VADDPD  Y8, Y7, Y7
@@ -28691,9 +28859,9 @@ tail1131:
 	VMOVUPD Y7, (CX)
 	ADDQ    $0x20, CX
 
-tail1133:
+tail1146:
 	TESTQ   $0x00000002, R11
-	JZ      tail1134
+	JZ      tail1147
 	VMULPD  (CX)(DX*1), X0, X7
 	VMULPD  (CX)(BX*1), X1, X8
 	VADDPD  X8, X7, X7
@@ -28710,9 +28878,9 @@ tail1133:
 	VMOVUPD X7, (CX)
 	ADDQ    $0x10, CX
 
-tail1134:
+tail1147:
 	TESTQ  $0x00000001, R11
-	JZ     done1132
+	JZ     done1145
 	VMOVSD (CX)(DX*1), X7
 	VMULSD X0, X7, X7
 	VMOVSD (CX)(BX*1), X8
@@ -28736,23 +28904,23 @@ tail1134:
 	VMOVSD X7, (CX)
 	ADDQ   $0x08, CX
 
-done1132:
+done1145:
 	ADDQ (SP), CX
 	DECQ AX
-	JNZ  row1129
+	JNZ  row1142
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane1128
+	JNZ  plane1141
 	VZEROUPPER
 	RET
 
-above1079:
+above1092:
 	CMPQ terms_len+24(FP), $0x0a
-	JGT  above1135
+	JGT  above1148
 	CMPQ terms_len+24(FP), $0x09
-	JGT  above1136
+	JGT  above1149
 	CMPQ terms_len+24(FP), $0x08
-	JGT  above1137
+	JGT  above1150
 
 	// 8 terms
 	MOVQ         terms_base+16(FP), AX
@@ -28797,15 +28965,15 @@ above1079:
 	ADDQ         280(AX), R11
 	SUBQ         dst+0(FP), R11
 
-plane1138:
+plane1151:
 	MOVQ 24(SP), AX
 
-row1139:
+row1152:
 	MOVQ 16(SP), R12
 	SUBQ $0x08, R12
-	JLT  tail1141
+	JLT  tail1154
 
-loop1140:
+loop1153:
 	VMULPD  (CX)(DX*1), Y0, Y8
 	VMULPD  32(CX)(DX*1), Y0, Y9
 	VMULPD  (CX)(BX*1), Y1, Y10
@@ -28840,13 +29008,13 @@ loop1140:
 	VMOVUPD Y9, 32(CX)
 	ADDQ    $0x40, CX
 	SUBQ    $0x08, R12
-	JGE     loop1140
+	JGE     loop1153
 	TESTQ   $0x00000007, R12
-	JZ      done1142
+	JZ      done1155
 
-tail1141:
+tail1154:
 	TESTQ   $0x00000004, R12
-	JZ      tail1143
+	JZ      tail1156
 	VMULPD  (CX)(DX*1), Y0, Y8
 	VMULPD  (CX)(BX*1), Y1, Y9
 	VADDPD  Y9, Y8, Y8
@@ -28865,9 +29033,9 @@ tail1141:
 	VMOVUPD Y8, (CX)
 	ADDQ    $0x20, CX
 
-tail1143:
+tail1156:
 	TESTQ   $0x00000002, R12
-	JZ      tail1144
+	JZ      tail1157
 	VMULPD  (CX)(DX*1), X0, X8
 	VMULPD  (CX)(BX*1), X1, X9
 	VADDPD  X9, X8, X8
@@ -28886,9 +29054,9 @@ tail1143:
 	VMOVUPD X8, (CX)
 	ADDQ    $0x10, CX
 
-tail1144:
+tail1157:
 	TESTQ  $0x00000001, R12
-	JZ     done1142
+	JZ     done1155
 	VMOVSD (CX)(DX*1), X8
 	VMULSD X0, X8, X8
 	VMOVSD (CX)(BX*1), X9
@@ -28915,17 +29083,17 @@ tail1144:
 	VMOVSD X8, (CX)
 	ADDQ   $0x08, CX
 
-done1142:
+done1155:
 	ADDQ (SP), CX
 	DECQ AX
-	JNZ  row1139
+	JNZ  row1152
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane1138
+	JNZ  plane1151
 	VZEROUPPER
 	RET
 
-above1137:
+above1150:
 	// 9 terms
 	MOVQ         terms_base+16(FP), AX
 	VBROADCASTSD 32(AX), Y0
@@ -28974,15 +29142,15 @@ above1137:
 	ADDQ         320(AX), R12
 	SUBQ         dst+0(FP), R12
 
-plane1145:
+plane1158:
 	MOVQ 24(SP), AX
 
-row1146:
+row1159:
 	MOVQ 16(SP), R13
 	SUBQ $0x08, R13
-	JLT  tail1148
+	JLT  tail1161
 
-loop1147:
+loop1160:
 	VMULPD  (CX)(DX*1), Y0, Y9
 	VMULPD  32(CX)(DX*1), Y0, Y10
 	VMULPD  (CX)(BX*1), Y1, Y11
@@ -29021,13 +29189,13 @@ loop1147:
 	VMOVUPD Y10, 32(CX)
 	ADDQ    $0x40, CX
 	SUBQ    $0x08, R13
-	JGE     loop1147
+	JGE     loop1160
 	TESTQ   $0x00000007, R13
-	JZ      done1149
+	JZ      done1162
 
-tail1148:
+tail1161:
 	TESTQ   $0x00000004, R13
-	JZ      tail1150
+	JZ      tail1163
 	VMULPD  (CX)(DX*1), Y0, Y9
 	VMULPD  (CX)(BX*1), Y1, Y10
 	VADDPD  Y10, Y9, Y9
@@ -29048,9 +29216,9 @@ tail1148:
 	VMOVUPD Y9, (CX)
 	ADDQ    $0x20, CX
 
-tail1150:
+tail1163:
 	TESTQ   $0x00000002, R13
-	JZ      tail1151
+	JZ      tail1164
 	VMULPD  (CX)(DX*1), X0, X9
 	VMULPD  (CX)(BX*1), X1, X10
 	VADDPD  X10, X9, X9
@@ -29071,9 +29239,9 @@ tail1150:
 	VMOVUPD X9, (CX)
 	ADDQ    $0x10, CX
 
-tail1151:
+tail1164:
 	TESTQ  $0x00000001, R13
-	JZ     done1149
+	JZ     done1162
 	VMOVSD (CX)(DX*1), X9
 	VMULSD X0, X9, X9
 	VMOVSD (CX)(BX*1), X10
@@ -29103,17 +29271,17 @@ tail1151:
 	VMOVSD X9, (CX)
 	ADDQ   $0x08, CX
 
-done1149:
+done1162:
 	ADDQ (SP), CX
 	DECQ AX
-	JNZ  row1146
+	JNZ  row1159
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane1145
+	JNZ  plane1158
 	VZEROUPPER
 	RET
 
-above1136:
+above1149:
 	// 10 terms
 	MOVQ         terms_base+16(FP), AX
 	VBROADCASTSD 32(AX), Y0
@@ -29167,15 +29335,15 @@ above1136:
 	ADDQ         360(AX), R13
 	SUBQ         dst+0(FP), R13
 
-plane1152:
+plane1165:
 	MOVQ 24(SP), AX
 
-row1153:
+row1166:
 	MOVQ 16(SP), R14
 	SUBQ $0x08, R14
-	JLT  tail1155
+	JLT  tail1168
 
-loop1154:
+loop1167:
 	VMULPD  (CX)(DX*1), Y0, Y10
 	VMULPD  32(CX)(DX*1), Y0, Y11
 	VMULPD  (CX)(BX*1), Y1, Y12
@@ -29218,13 +29386,13 @@ loop1154:
 	VMOVUPD Y11, 32(CX)
 	ADDQ    $0x40, CX
 	SUBQ    $0x08, R14
-	JGE     loop1154
+	JGE     loop1167
 	TESTQ   $0x00000007, R14
-	JZ      done1156
+	JZ      done1169
 
-tail1155:
+tail1168:
 	TESTQ   $0x00000004, R14
-	JZ      tail1157
+	JZ      tail1170
 	VMULPD  (CX)(DX*1), Y0, Y10
 	VMULPD  (CX)(BX*1), Y1, Y11
 	VADDPD  Y11, Y10, Y10
@@ -29247,9 +29415,9 @@ tail1155:
 	VMOVUPD Y10, (CX)
 	ADDQ    $0x20, CX
 
-tail1157:
+tail1170:
 	TESTQ   $0x00000002, R14
-	JZ      tail1158
+	JZ      tail1171
 	VMULPD  (CX)(DX*1), X0, X10
 	VMULPD  (CX)(BX*1), X1, X11
 	VADDPD  X11, X10, X10
@@ -29272,9 +29440,9 @@ tail1157:
 	VMOVUPD X10, (CX)
 	ADDQ    $0x10, CX
 
-tail1158:
+tail1171:
 	TESTQ  $0x00000001, R14
-	JZ     done1156
+	JZ     done1169
 	VMOVSD (CX)(DX*1), X10
 	VMULSD X0, X10, X10
 	VMOVSD (CX)(BX*1), X11
@@ -29307,21 +29475,21 @@ tail1158:
 	VMOVSD X10, (CX)
 	ADDQ   $0x08, CX
 
-done1156:
+done1169:
 	ADDQ (SP), CX
 	DECQ AX
-	JNZ  row1153
+	JNZ  row1166
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane1152
+	JNZ  plane1165
 	VZEROUPPER
 	RET
 
-above1135:
+above1148:
 	CMPQ terms_len+24(FP), $0x0c
-	JGT  above1159
+	JGT  above1172
 	CMPQ terms_len+24(FP), $0x0b
-	JGT  above1160
+	JGT  above1173
 
 	// 11 terms
 	MOVQ         terms_base+16(FP), AX
@@ -29381,15 +29549,15 @@ above1135:
 	ADDQ         400(AX), R14
 	SUBQ         dst+0(FP), R14
 
-plane1161:
+plane1174:
 	MOVQ 24(SP), AX
 
-row1162:
+row1175:
 	MOVQ 16(SP), R15
 	SUBQ $0x08, R15
-	JLT  tail1164
+	JLT  tail1177
 
-loop1163:
+loop1176:
 	VMULPD  (CX)(DX*1), Y0, Y11
 	VMULPD  32(CX)(DX*1), Y0, Y12
 	VMULPD  (CX)(BX*1), Y1, Y13
@@ -29436,13 +29604,13 @@ loop1163:
 	VMOVUPD Y12, 32(CX)
 	ADDQ    $0x40, CX
 	SUBQ    $0x08, R15
-	JGE     loop1163
+	JGE     loop1176
 	TESTQ   $0x00000007, R15
-	JZ      done1165
+	JZ      done1178
 
-tail1164:
+tail1177:
 	TESTQ   $0x00000004, R15
-	JZ      tail1166
+	JZ      tail1179
 	VMULPD  (CX)(DX*1), Y0, Y11
 	VMULPD  (CX)(BX*1), Y1, Y12
 	VADDPD  Y12, Y11, Y11
@@ -29467,9 +29635,9 @@ tail1164:
 	VMOVUPD Y11, (CX)
 	ADDQ    $0x20, CX
 
-tail1166:
+tail1179:
 	TESTQ   $0x00000002, R15
-	JZ      tail1167
+	JZ      tail1180
 	VMULPD  (CX)(DX*1), X0, X11
 	VMULPD  (CX)(BX*1), X1, X12
 	VADDPD  X12, X11, X11
@@ -29494,9 +29662,9 @@ tail1166:
 	VMOVUPD X11, (CX)
 	ADDQ    $0x10, CX
 
-tail1167:
+tail1180:
 	TESTQ  $0x00000001, R15
-	JZ     done1165
+	JZ     done1178
 	VMOVSD (CX)(DX*1), X11
 	VMULSD X0, X11, X11
 	VMOVSD (CX)(BX*1), X12
@@ -29532,17 +29700,17 @@ tail1167:
 	VMOVSD X11, (CX)
 	ADDQ   $0x08, CX
 
-done1165:
+done1178:
 	ADDQ (SP), CX
 	DECQ AX
-	JNZ  row1162
+	JNZ  row1175
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane1161
+	JNZ  plane1174
 	VZEROUPPER
 	RET
 
-above1160:
+above1173:
 	// 12 terms
 	MOVQ         terms_base+16(FP), AX
 	VBROADCASTSD 32(AX), Y0
@@ -29606,16 +29774,16 @@ above1160:
 	ADDQ         440(AX), R15
 	SUBQ         dst+0(FP), R15
 
-plane1168:
+plane1181:
 	MOVQ 24(SP), AX
 	MOVQ AX, 40(SP)
 
-row1169:
+row1182:
 	MOVQ 16(SP), AX
 	SUBQ $0x08, AX
-	JLT  tail1171
+	JLT  tail1184
 
-loop1170:
+loop1183:
 	VMULPD  (CX)(DX*1), Y0, Y12
 	VMULPD  32(CX)(DX*1), Y0, Y13
 	VMULPD  (CX)(BX*1), Y1, Y14
@@ -29666,13 +29834,13 @@ loop1170:
 	VMOVUPD Y13, 32(CX)
 	ADDQ    $0x40, CX
 	SUBQ    $0x08, AX
-	JGE     loop1170
+	JGE     loop1183
 	TESTQ   $0x00000007, AX
-	JZ      done1172
+	JZ      done1185
 
-tail1171:
+tail1184:
 	TESTQ   $0x00000004, AX
-	JZ      tail1173
+	JZ      tail1186
 	VMULPD  (CX)(DX*1), Y0, Y12
 	VMULPD  (CX)(BX*1), Y1, Y13
 	VADDPD  Y13, Y12, Y12
@@ -29699,9 +29867,9 @@ tail1171:
 	VMOVUPD Y12, (CX)
 	ADDQ    $0x20, CX
 
-tail1173:
+tail1186:
 	TESTQ   $0x00000002, AX
-	JZ      tail1174
+	JZ      tail1187
 	VMULPD  (CX)(DX*1), X0, X12
 	VMULPD  (CX)(BX*1), X1, X13
 	VADDPD  X13, X12, X12
@@ -29728,9 +29896,9 @@ tail1173:
 	VMOVUPD X12, (CX)
 	ADDQ    $0x10, CX
 
-tail1174:
+tail1187:
 	TESTQ  $0x00000001, AX
-	JZ     done1172
+	JZ     done1185
 	VMOVSD (CX)(DX*1), X12
 	VMULSD X0, X12, X12
 	VMOVSD (CX)(BX*1), X13
@@ -29769,17 +29937,17 @@ tail1174:
 	VMOVSD X12, (CX)
 	ADDQ   $0x08, CX
 
-done1172:
+done1185:
 	ADDQ (SP), CX
 	DECQ 40(SP)
-	JNZ  row1169
+	JNZ  row1182
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane1168
+	JNZ  plane1181
 	VZEROUPPER
 	RET
 
-above1159:
+above1172:
 	// 13 terms
 	MOVQ         terms_base+16(FP), AX
 	VBROADCASTSD 32(AX), Y0
@@ -29848,16 +30016,16 @@ above1159:
 	ADDQ         480(AX), BP
 	SUBQ         dst+0(FP), BP
 
-plane1175:
+plane1188:
 	MOVQ 24(SP), AX
 	MOVQ AX, 48(SP)
 
-row1176:
+row1189:
 	MOVQ 16(SP), AX
 	SUBQ $0x08, AX
-	JLT  tail1178
+	JLT  tail1191
 
-loop1177:
+loop1190:
 	VMULPD  (CX)(DX*1), Y0, Y13
 	VMULPD  32(CX)(DX*1), Y0, Y14
 	VMULPD  (CX)(BX*1), Y1, Y15
@@ -29912,13 +30080,13 @@ loop1177:
 	VMOVUPD Y14, 32(CX)
 	ADDQ    $0x40, CX
 	SUBQ    $0x08, AX
-	JGE     loop1177
+	JGE     loop1190
 	TESTQ   $0x00000007, AX
-	JZ      done1179
+	JZ      done1192
 
-tail1178:
+tail1191:
 	TESTQ   $0x00000004, AX
-	JZ      tail1180
+	JZ      tail1193
 	VMULPD  (CX)(DX*1), Y0, Y13
 	VMULPD  (CX)(BX*1), Y1, Y14
 	VADDPD  Y14, Y13, Y13
@@ -29947,9 +30115,9 @@ tail1178:
 	VMOVUPD Y13, (CX)
 	ADDQ    $0x20, CX
 
-tail1180:
+tail1193:
 	TESTQ   $0x00000002, AX
-	JZ      tail1181
+	JZ      tail1194
 	VMULPD  (CX)(DX*1), X0, X13
 	VMULPD  (CX)(BX*1), X1, X14
 	VADDPD  X14, X13, X13
@@ -29978,9 +30146,9 @@ tail1180:
 	VMOVUPD X13, (CX)
 	ADDQ    $0x10, CX
 
-tail1181:
+tail1194:
 	TESTQ  $0x00000001, AX
-	JZ     done1179
+	JZ     done1192
 	VMOVSD (CX)(DX*1), X13
 	VMULSD X0, X13, X13
 	VMOVSD (CX)(BX*1), X14
@@ -30022,163 +30190,19 @@ tail1181:
 	VMOVSD X13, (CX)
 	ADDQ   $0x08, CX
 
-done1179:
+done1192:
 	ADDQ (SP), CX
 	DECQ 48(SP)
-	JNZ  row1176
+	JNZ  row1189
 	ADDQ 8(SP), CX
 	DECQ 32(SP)
-	JNZ  plane1175
+	JNZ  plane1188
 	VZEROUPPER
 	RET
 
 // func copyAVX2(dst *float64, ds *Span, src *float64, ss *Span)
 // Requires: AVX
 TEXT ·copyAVX2(SB), $56-32
-	MOVQ  ds+8(FP), AX
-	MOVQ  dst+0(FP), CX
-	MOVQ  (AX), DX
-	LEAQ  (CX)(DX*8), CX
-	MOVQ  32(AX), DX
-	SHLQ  $0x03, DX
-	MOVQ  32(AX), BX
-	SHLQ  $0x03, BX
-	MOVQ  40(AX), SI
-	SHLQ  $0x03, SI
-	IMULQ 16(AX), BX
-	MOVQ  8(AX), DI
-	SHLQ  $0x03, DI
-	SUBQ  DI, DX
-	SUBQ  BX, SI
-	MOVQ  DX, (SP)
-	MOVQ  SI, 8(SP)
-	MOVQ  ss+24(FP), DX
-	MOVQ  src+16(FP), BX
-	MOVQ  (DX), SI
-	LEAQ  (BX)(SI*8), BX
-	MOVQ  32(DX), SI
-	SHLQ  $0x03, SI
-	MOVQ  32(DX), DI
-	SHLQ  $0x03, DI
-	MOVQ  40(DX), R8
-	SHLQ  $0x03, R8
-	IMULQ 16(DX), DI
-	MOVQ  8(DX), DX
-	SHLQ  $0x03, DX
-	SUBQ  DX, SI
-	SUBQ  DI, R8
-	MOVQ  SI, 16(SP)
-	MOVQ  R8, 24(SP)
-	MOVQ  8(AX), DX
-	MOVQ  DX, 32(SP)
-	MOVQ  16(AX), DX
-	MOVQ  DX, 40(SP)
-	MOVQ  24(AX), AX
-	MOVQ  AX, 48(SP)
-	CMPQ  32(SP), $0x02
-	JGT   above1182
-	CMPQ  32(SP), $0x01
-	JGT   above1183
-
-plane1184:
-	MOVQ 40(SP), AX
-
-row1185:
-	VMOVSD (BX), X0
-	VMOVSD X0, (CX)
-	ADDQ   $0x08, CX
-	ADDQ   $0x08, BX
-	ADDQ   (SP), CX
-	ADDQ   16(SP), BX
-	DECQ   AX
-	JNZ    row1185
-	ADDQ   8(SP), CX
-	ADDQ   24(SP), BX
-	DECQ   48(SP)
-	JNZ    plane1184
-	VZEROUPPER
-	RET
-
-above1183:
-plane1186:
-	MOVQ 40(SP), AX
-
-row1187:
-	VMOVUPD (BX), X0
-	VMOVUPD X0, (CX)
-	ADDQ    $0x10, CX
-	ADDQ    $0x10, BX
-	ADDQ    (SP), CX
-	ADDQ    16(SP), BX
-	DECQ    AX
-	JNZ     row1187
-	ADDQ    8(SP), CX
-	ADDQ    24(SP), BX
-	DECQ    48(SP)
-	JNZ     plane1186
-	VZEROUPPER
-	RET
-
-above1182:
-plane1188:
-	MOVQ 40(SP), AX
-
-row1189:
-	MOVQ 32(SP), DX
-	SUBQ $0x08, DX
-	JLT  tail1191
-
-loop1190:
-	VMOVUPD (BX), Y0
-	VMOVUPD 32(BX), Y1
-	VMOVUPD Y0, (CX)
-	VMOVUPD Y1, 32(CX)
-	ADDQ    $0x40, CX
-	ADDQ    $0x40, BX
-	SUBQ    $0x08, DX
-	JGE     loop1190
-	TESTQ   $0x00000007, DX
-	JZ      done1192
-
-tail1191:
-	TESTQ   $0x00000004, DX
-	JZ      tail1193
-	VMOVUPD (BX), Y0
-	VMOVUPD Y0, (CX)
-	ADDQ    $0x20, CX
-	ADDQ    $0x20, BX
-
-tail1193:
-	TESTQ   $0x00000002, DX
-	JZ      tail1194
-	VMOVUPD (BX), X0
-	VMOVUPD X0, (CX)
-	ADDQ    $0x10, CX
-	ADDQ    $0x10, BX
-
-tail1194:
-	TESTQ  $0x00000001, DX
-	JZ     done1192
-	VMOVSD (BX), X0
-	VMOVSD X0, (CX)
-	ADDQ   $0x08, CX
-	ADDQ   $0x08, BX
-
-done1192:
-	ADDQ (SP), CX
-	ADDQ 16(SP), BX
-	DECQ AX
-	JNZ  row1189
-	ADDQ 8(SP), CX
-	ADDQ 24(SP), BX
-	DECQ 48(SP)
-	JNZ  plane1188
-	VZEROUPPER
-	RET
-
-// func addAVX2(dst *float64, ds *Span, src *float64, ss *Span)
-// Requires: AVX
-TEXT ·addAVX2(SB), $56-32
 	MOVQ  ds+8(FP), AX
 	MOVQ  dst+0(FP), CX
 	MOVQ  (AX), DX
@@ -30229,7 +30253,6 @@ plane1197:
 
 row1198:
 	VMOVSD (BX), X0
-	VADDSD (CX), X0, X0
 	VMOVSD X0, (CX)
 	ADDQ   $0x08, CX
 	ADDQ   $0x08, BX
@@ -30250,7 +30273,6 @@ plane1199:
 
 row1200:
 	VMOVUPD (BX), X0
-	VADDPD  (CX), X0, X0
 	VMOVUPD X0, (CX)
 	ADDQ    $0x10, CX
 	ADDQ    $0x10, BX
@@ -30276,9 +30298,7 @@ row1202:
 
 loop1203:
 	VMOVUPD (BX), Y0
-	VADDPD  (CX), Y0, Y0
 	VMOVUPD 32(BX), Y1
-	VADDPD  32(CX), Y1, Y1
 	VMOVUPD Y0, (CX)
 	VMOVUPD Y1, 32(CX)
 	ADDQ    $0x40, CX
@@ -30292,7 +30312,6 @@ tail1204:
 	TESTQ   $0x00000004, DX
 	JZ      tail1206
 	VMOVUPD (BX), Y0
-	VADDPD  (CX), Y0, Y0
 	VMOVUPD Y0, (CX)
 	ADDQ    $0x20, CX
 	ADDQ    $0x20, BX
@@ -30301,7 +30320,6 @@ tail1206:
 	TESTQ   $0x00000002, DX
 	JZ      tail1207
 	VMOVUPD (BX), X0
-	VADDPD  (CX), X0, X0
 	VMOVUPD X0, (CX)
 	ADDQ    $0x10, CX
 	ADDQ    $0x10, BX
@@ -30310,7 +30328,6 @@ tail1207:
 	TESTQ  $0x00000001, DX
 	JZ     done1205
 	VMOVSD (BX), X0
-	VADDSD (CX), X0, X0
 	VMOVSD X0, (CX)
 	ADDQ   $0x08, CX
 	ADDQ   $0x08, BX
@@ -30327,11 +30344,162 @@ done1205:
 	VZEROUPPER
 	RET
 
+// func addAVX2(dst *float64, ds *Span, src *float64, ss *Span)
+// Requires: AVX
+TEXT ·addAVX2(SB), $56-32
+	MOVQ  ds+8(FP), AX
+	MOVQ  dst+0(FP), CX
+	MOVQ  (AX), DX
+	LEAQ  (CX)(DX*8), CX
+	MOVQ  32(AX), DX
+	SHLQ  $0x03, DX
+	MOVQ  32(AX), BX
+	SHLQ  $0x03, BX
+	MOVQ  40(AX), SI
+	SHLQ  $0x03, SI
+	IMULQ 16(AX), BX
+	MOVQ  8(AX), DI
+	SHLQ  $0x03, DI
+	SUBQ  DI, DX
+	SUBQ  BX, SI
+	MOVQ  DX, (SP)
+	MOVQ  SI, 8(SP)
+	MOVQ  ss+24(FP), DX
+	MOVQ  src+16(FP), BX
+	MOVQ  (DX), SI
+	LEAQ  (BX)(SI*8), BX
+	MOVQ  32(DX), SI
+	SHLQ  $0x03, SI
+	MOVQ  32(DX), DI
+	SHLQ  $0x03, DI
+	MOVQ  40(DX), R8
+	SHLQ  $0x03, R8
+	IMULQ 16(DX), DI
+	MOVQ  8(DX), DX
+	SHLQ  $0x03, DX
+	SUBQ  DX, SI
+	SUBQ  DI, R8
+	MOVQ  SI, 16(SP)
+	MOVQ  R8, 24(SP)
+	MOVQ  8(AX), DX
+	MOVQ  DX, 32(SP)
+	MOVQ  16(AX), DX
+	MOVQ  DX, 40(SP)
+	MOVQ  24(AX), AX
+	MOVQ  AX, 48(SP)
+	CMPQ  32(SP), $0x02
+	JGT   above1208
+	CMPQ  32(SP), $0x01
+	JGT   above1209
+
+plane1210:
+	MOVQ 40(SP), AX
+
+row1211:
+	VMOVSD (BX), X0
+	VADDSD (CX), X0, X0
+	VMOVSD X0, (CX)
+	ADDQ   $0x08, CX
+	ADDQ   $0x08, BX
+	ADDQ   (SP), CX
+	ADDQ   16(SP), BX
+	DECQ   AX
+	JNZ    row1211
+	ADDQ   8(SP), CX
+	ADDQ   24(SP), BX
+	DECQ   48(SP)
+	JNZ    plane1210
+	VZEROUPPER
+	RET
+
+above1209:
+plane1212:
+	MOVQ 40(SP), AX
+
+row1213:
+	VMOVUPD (BX), X0
+	VADDPD  (CX), X0, X0
+	VMOVUPD X0, (CX)
+	ADDQ    $0x10, CX
+	ADDQ    $0x10, BX
+	ADDQ    (SP), CX
+	ADDQ    16(SP), BX
+	DECQ    AX
+	JNZ     row1213
+	ADDQ    8(SP), CX
+	ADDQ    24(SP), BX
+	DECQ    48(SP)
+	JNZ     plane1212
+	VZEROUPPER
+	RET
+
+above1208:
+plane1214:
+	MOVQ 40(SP), AX
+
+row1215:
+	MOVQ 32(SP), DX
+	SUBQ $0x08, DX
+	JLT  tail1217
+
+loop1216:
+	VMOVUPD (BX), Y0
+	VADDPD  (CX), Y0, Y0
+	VMOVUPD 32(BX), Y1
+	VADDPD  32(CX), Y1, Y1
+	VMOVUPD Y0, (CX)
+	VMOVUPD Y1, 32(CX)
+	ADDQ    $0x40, CX
+	ADDQ    $0x40, BX
+	SUBQ    $0x08, DX
+	JGE     loop1216
+	TESTQ   $0x00000007, DX
+	JZ      done1218
+
+tail1217:
+	TESTQ   $0x00000004, DX
+	JZ      tail1219
+	VMOVUPD (BX), Y0
+	VADDPD  (CX), Y0, Y0
+	VMOVUPD Y0, (CX)
+	ADDQ    $0x20, CX
+	ADDQ    $0x20, BX
+
+tail1219:
+	TESTQ   $0x00000002, DX
+	JZ      tail1220
+	VMOVUPD (BX), X0
+	VADDPD  (CX), X0, X0
+	VMOVUPD X0, (CX)
+	ADDQ    $0x10, CX
+	ADDQ    $0x10, BX
+
+tail1220:
+	TESTQ  $0x00000001, DX
+	JZ     done1218
+	VMOVSD (BX), X0
+	VADDSD (CX), X0, X0
+	VMOVSD X0, (CX)
+	ADDQ   $0x08, CX
+	ADDQ   $0x08, BX
+
+done1218:
+	ADDQ (SP), CX
+	ADDQ 16(SP), BX
+	DECQ AX
+	JNZ  row1215
+	ADDQ 8(SP), CX
+	ADDQ 24(SP), BX
+	DECQ 48(SP)
+	JNZ  plane1214
+	VZEROUPPER
+	RET
+
 // func restrictAVX2(coarse *float64, cs *Span, fine *float64, fs *Span, dim int)
 // Requires: AVX, AVX2
 TEXT ·restrictAVX2(SB), $112-40
 	CMPQ         dim+32(FP), $0x02
-	JGT          above1208
+	JGT          above1221
 	MOVQ         cs+8(FP), AX
 	MOVQ         coarse+0(FP), CX
 	MOVQ         (AX), DX
@@ -30379,15 +30547,15 @@ TEXT ·restrictAVX2(SB), $112-40
 	MOVQ         24(AX), AX
 	MOVQ         AX, 48(SP)
 
-plane1209:
+plane1222:
 	MOVQ 40(SP), AX
 
-row1210:
+row1223:
 	MOVQ 32(SP), SI
 	SUBQ $0x04, SI
-	JLT  tail1212
+	JLT  tail1225
 
-loop1211:
+loop1224:
 	VMOVUPD (BX), Y1
 	VADDPD  (BX)(DX*1), Y1, Y1
 	VMOVUPD 32(BX), Y2
@@ -30399,13 +30567,13 @@ loop1211:
 	ADDQ    $0x20, CX
 	ADDQ    $0x40, BX
 	SUBQ    $0x04, SI
-	JGE     loop1211
+	JGE     loop1224
 	TESTQ   $0x00000003, SI
-	JZ      done1213
+	JZ      done1226
 
-tail1212:
+tail1225:
 	TESTQ   $0x00000002, SI
-	JZ      tail1214
+	JZ      tail1227
 	VMOVUPD (BX), X1
 	VADDPD  (BX)(DX*1), X1, X1
 	VMOVUPD 16(BX), X2
@@ -30416,9 +30584,9 @@ tail1212:
 	ADDQ    $0x10, CX
 	ADDQ    $0x20, BX
 
-tail1214:
+tail1227:
 	TESTQ   $0x00000001, SI
-	JZ      done1213
+	JZ      done1226
 	VMOVUPD (BX), X1
 	VADDPD  (BX)(DX*1), X1, X1
 	VHADDPD X1, X1, X1
@@ -30427,19 +30595,19 @@ tail1214:
 	ADDQ    $0x08, CX
 	ADDQ    $0x10, BX
 
-done1213:
+done1226:
 	ADDQ (SP), CX
 	ADDQ 16(SP), BX
 	DECQ AX
-	JNZ  row1210
+	JNZ  row1223
 	ADDQ 8(SP), CX
 	ADDQ 24(SP), BX
 	DECQ 48(SP)
-	JNZ  plane1209
+	JNZ  plane1222
 	VZEROUPPER
 	RET
 
-above1208:
+above1221:
 	MOVQ         cs+8(FP), AX
 	MOVQ         coarse+0(FP), CX
 	MOVQ         (AX), DX
@@ -30492,15 +30660,15 @@ above1208:
 	MOVQ         24(AX), AX
 	MOVQ         AX, 104(SP)
 
-plane1215:
+plane1228:
 	MOVQ 96(SP), AX
 
-row1216:
+row1229:
 	MOVQ 88(SP), R8
 	SUBQ $0x04, R8
-	JLT  tail1218
+	JLT  tail1231
 
-loop1217:
+loop1230:
 	VMOVUPD (BX), Y1
 	VADDPD  (BX)(SI*1), Y1, Y1
 	VMOVUPD (BX)(DX*1), Y2
@@ -30518,13 +30686,13 @@ loop1217:
 	ADDQ    $0x20, CX
 	ADDQ    $0x40, BX
 	SUBQ    $0x04, R8
-	JGE     loop1217
+	JGE     loop1230
 	TESTQ   $0x00000003, R8
-	JZ      done1219
+	JZ      done1232
 
-tail1218:
+tail1231:
 	TESTQ   $0x00000002, R8
-	JZ      tail1220
+	JZ      tail1233
 	VMOVUPD (BX), X1
 	VADDPD  (BX)(SI*1), X1, X1
 	VMOVUPD (BX)(DX*1), X2
@@ -30541,9 +30709,9 @@ tail1218:
 	ADDQ    $0x10, CX
 	ADDQ    $0x20, BX
 
-tail1220:
+tail1233:
 	TESTQ   $0x00000001, R8
-	JZ      done1219
+	JZ      done1232
 	VMOVUPD (BX), X1
 	VADDPD  (BX)(SI*1), X1, X1
 	VMOVUPD (BX)(DX*1), X2
@@ -30555,15 +30723,15 @@ tail1220:
 	ADDQ    $0x08, CX
 	ADDQ    $0x10, BX
 
-done1219:
+done1232:
 	ADDQ 56(SP), CX
 	ADDQ 72(SP), BX
 	DECQ AX
-	JNZ  row1216
+	JNZ  row1229
 	ADDQ 64(SP), CX
 	ADDQ 80(SP), BX
 	DECQ 104(SP)
-	JNZ  plane1215
+	JNZ  plane1228
 	VZEROUPPER
 	RET
 
@@ -30571,7 +30739,7 @@ done1219:
 // Requires: AVX, AVX2
 TEXT ·prolongAVX2(SB), $112-40
 	CMPQ         dim+32(FP), $0x02
-	JGT          above1221
+	JGT          above1234
 	MOVQ         cs+24(FP), AX
 	MOVQ         coarse+16(FP), CX
 	MOVQ         (AX), DX
@@ -30623,15 +30791,15 @@ TEXT ·prolongAVX2(SB), $112-40
 	MOVQ         AX, SI
 	NEGQ         SI
 
-plane1222:
+plane1235:
 	MOVQ 40(SP), DI
 
-row1223:
+row1236:
 	MOVQ 32(SP), R8
 	SUBQ $0x04, R8
-	JLT  tail1225
+	JLT  tail1238
 
-loop1224:
+loop1237:
 	VMOVUPD   (CX), Y1
 	VPERMPD   $0xd8, Y1, Y1
 	VMOVUPD   8(CX), Y2
@@ -30663,13 +30831,13 @@ loop1224:
 	ADDQ      $0x20, CX
 	ADDQ      $0x40, BX
 	SUBQ      $0x04, R8
-	JGE       loop1224
+	JGE       loop1237
 	TESTQ     $0x00000003, R8
-	JZ        done1226
+	JZ        done1239
 
-tail1225:
+tail1238:
 	TESTQ     $0x00000002, R8
-	JZ        tail1227
+	JZ        tail1240
 	VMOVUPD   (CX), X1
 	VMOVUPD   8(CX), X2
 	VSUBPD    -8(CX), X2, X2
@@ -30698,9 +30866,9 @@ tail1225:
 	ADDQ      $0x10, CX
 	ADDQ      $0x20, BX
 
-tail1227:
+tail1240:
 	TESTQ     $0x00000001, R8
-	JZ        done1226
+	JZ        done1239
 	VMOVSD    (CX), X1
 	VMOVSD    8(CX), X2
 	VSUBSD    -8(CX), X2, X2
@@ -30721,19 +30889,19 @@ tail1227:
 	ADDQ      $0x08, CX
 	ADDQ      $0x10, BX
 
-done1226:
+done1239:
 	ADDQ (SP), CX
 	ADDQ 16(SP), BX
 	DECQ DI
-	JNZ  row1223
+	JNZ  row1236
 	ADDQ 8(SP), CX
 	ADDQ 24(SP), BX
 	DECQ 48(SP)
-	JNZ  plane1222
+	JNZ  plane1235
 	VZEROUPPER
 	RET
 
-above1221:
+above1234:
 	MOVQ         cs+24(FP), AX
 	MOVQ         coarse+16(FP), CX
 	MOVQ         (AX), DX
@@ -30794,15 +30962,15 @@ above1221:
 	MOVQ         AX, R10
 	NEGQ         R10
 
-plane1228:
+plane1241:
 	MOVQ 96(SP), R11
 
-row1229:
+row1242:
 	MOVQ 88(SP), R12
 	SUBQ $0x04, R12
-	JLT  tail1231
+	JLT  tail1244
 
-loop1230:
+loop1243:
 	VMOVUPD   (CX), Y1
 	VPERMPD   $0xd8, Y1, Y1
 	VMOVUPD   8(CX), Y2
@@ -30856,13 +31024,13 @@ loop1230:
 	ADDQ      $0x20, CX
 	ADDQ      $0x40, BX
 	SUBQ      $0x04, R12
-	JGE       loop1230
+	JGE       loop1243
 	TESTQ     $0x00000003, R12
-	JZ        done1232
+	JZ        done1245
 
-tail1231:
+tail1244:
 	TESTQ     $0x00000002, R12
-	JZ        tail1233
+	JZ        tail1246
 	VMOVUPD   (CX), X1
 	VMOVUPD   8(CX), X2
 	VSUBPD    -8(CX), X2, X2
@@ -30912,9 +31080,9 @@ tail1231:
 	ADDQ      $0x10, CX
 	ADDQ      $0x20, BX
 
-tail1233:
+tail1246:
 	TESTQ     $0x00000001, R12
-	JZ        done1232
+	JZ        done1245
 	VMOVSD    (CX), X1
 	VMOVSD    8(CX), X2
 	VSUBSD    -8(CX), X2, X2
@@ -30947,15 +31115,15 @@ tail1233:
 	ADDQ      $0x08, CX
 	ADDQ      $0x10, BX
 
-done1232:
+done1245:
 	ADDQ 56(SP), CX
 	ADDQ 72(SP), BX
 	DECQ R11
-	JNZ  row1229
+	JNZ  row1242
 	ADDQ 64(SP), CX
 	ADDQ 80(SP), BX
 	DECQ 104(SP)
-	JNZ  plane1228
+	JNZ  plane1241
 	VZEROUPPER
 	RET
 
@@ -30991,57 +31159,57 @@ TEXT ·sumAVX2(SB), $40-32
 	MOVQ         24(AX), AX
 	MOVQ         AX, 32(SP)
 	CMPQ         of+16(FP), $0x01
-	JGT          above1234
+	JGT          above1247
 	CMPQ         of+16(FP), $0x00
-	JGT          above1235
+	JGT          above1248
 
-plane1236:
+plane1249:
 	MOVQ 24(SP), AX
 
-row1237:
+row1250:
 	MOVQ 16(SP), DX
 	SUBQ $0x08, DX
-	JLT  tail1239
+	JLT  tail1252
 
-loop1238:
+loop1251:
 	VMOVUPD (CX), Y0
 	VADDPD  Y0, Y1, Y1
 	VMOVUPD 32(CX), Y0
 	VADDPD  Y0, Y2, Y2
 	ADDQ    $0x40, CX
 	SUBQ    $0x08, DX
-	JGE     loop1238
+	JGE     loop1251
 	TESTQ   $0x00000007, DX
-	JZ      done1240
+	JZ      done1253
 
-tail1239:
+tail1252:
 	TESTQ   $0x00000004, DX
-	JZ      tail1241
+	JZ      tail1254
 	VMOVUPD (CX), Y0
 	VADDPD  Y0, Y1, Y1
 	ADDQ    $0x20, CX
 
-tail1241:
+tail1254:
 	TESTQ   $0x00000002, DX
-	JZ      tail1242
+	JZ      tail1255
 	VMOVUPD (CX), X3
 	VADDPD  Y3, Y1, Y1
 	ADDQ    $0x10, CX
 
-tail1242:
+tail1255:
 	TESTQ  $0x00000001, DX
-	JZ     done1240
+	JZ     done1253
 	VMOVSD (CX), X3
 	VADDPD Y3, Y1, Y1
 	ADDQ   $0x08, CX
 
-done1240:
+done1253:
 	ADDQ         (SP), CX
 	DECQ         AX
-	JNZ          row1237
+	JNZ          row1250
 	ADDQ         8(SP), CX
 	DECQ         32(SP)
-	JNZ          plane1236
+	JNZ          plane1249
 	VADDPD       Y2, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
@@ -31051,16 +31219,16 @@ done1240:
 	VZEROUPPER
 	RET
 
-above1235:
-plane1243:
+above1248:
+plane1256:
 	MOVQ 24(SP), AX
 
-row1244:
+row1257:
 	MOVQ 16(SP), DX
 	SUBQ $0x08, DX
-	JLT  tail1246
+	JLT  tail1259
 
-loop1245:
+loop1258:
 	VMOVUPD (CX), Y3
 	VANDPD  Y0, Y3, Y3
 	VADDPD  Y3, Y1, Y1
@@ -31069,41 +31237,41 @@ loop1245:
 	VADDPD  Y3, Y2, Y2
 	ADDQ    $0x40, CX
 	SUBQ    $0x08, DX
-	JGE     loop1245
+	JGE     loop1258
 	TESTQ   $0x00000007, DX
-	JZ      done1247
+	JZ      done1260
 
-tail1246:
+tail1259:
 	TESTQ   $0x00000004, DX
-	JZ      tail1248
+	JZ      tail1261
 	VMOVUPD (CX), Y3
 	VANDPD  Y0, Y3, Y3
 	VADDPD  Y3, Y1, Y1
 	ADDQ    $0x20, CX
 
-tail1248:
+tail1261:
 	TESTQ   $0x00000002, DX
-	JZ      tail1249
+	JZ      tail1262
 	VMOVUPD (CX), X4
 	VANDPD  Y0, Y4, Y4
 	VADDPD  Y4, Y1, Y1
 	ADDQ    $0x10, CX
 
-tail1249:
+tail1262:
 	TESTQ  $0x00000001, DX
-	JZ     done1247
+	JZ     done1260
 	VMOVSD (CX), X5
 	VANDPD Y0, Y5, Y5
 	VADDPD Y5, Y1, Y1
 	ADDQ   $0x08, CX
 
-done1247:
+done1260:
 	ADDQ         (SP), CX
 	DECQ         AX
-	JNZ          row1244
+	JNZ          row1257
 	ADDQ         8(SP), CX
 	DECQ         32(SP)
-	JNZ          plane1243
+	JNZ          plane1256
 	VADDPD       Y2, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
@@ -31113,16 +31281,16 @@ done1247:
 	VZEROUPPER
 	RET
 
-above1234:
-plane1250:
+above1247:
+plane1263:
 	MOVQ 24(SP), AX
 
-row1251:
+row1264:
 	MOVQ 16(SP), DX
 	SUBQ $0x08, DX
-	JLT  tail1253
+	JLT  tail1266
 
-loop1252:
+loop1265:
 	VMOVUPD (CX), Y0
 	VMULPD  Y0, Y0, Y0
 	VADDPD  Y0, Y1, Y1
@@ -31131,41 +31299,41 @@ loop1252:
 	VADDPD  Y0, Y2, Y2
 	ADDQ    $0x40, CX
 	SUBQ    $0x08, DX
-	JGE     loop1252
+	JGE     loop1265
 	TESTQ   $0x00000007, DX
-	JZ      done1254
+	JZ      done1267
 
-tail1253:
+tail1266:
 	TESTQ   $0x00000004, DX
-	JZ      tail1255
+	JZ      tail1268
 	VMOVUPD (CX), Y0
 	VMULPD  Y0, Y0, Y0
 	VADDPD  Y0, Y1, Y1
 	ADDQ    $0x20, CX
 
-tail1255:
+tail1268:
 	TESTQ   $0x00000002, DX
-	JZ      tail1256
+	JZ      tail1269
 	VMOVUPD (CX), X3
 	VMULPD  Y3, Y3, Y3
 	VADDPD  Y3, Y1, Y1
 	ADDQ    $0x10, CX
 
-tail1256:
+tail1269:
 	TESTQ  $0x00000001, DX
-	JZ     done1254
+	JZ     done1267
 	VMOVSD (CX), X4
 	VMULPD Y4, Y4, Y4
 	VADDPD Y4, Y1, Y1
 	ADDQ   $0x08, CX
 
-done1254:
+done1267:
 	ADDQ         (SP), CX
 	DECQ         AX
-	JNZ          row1251
+	JNZ          row1264
 	ADDQ         8(SP), CX
 	DECQ         32(SP)
-	JNZ          plane1250
+	JNZ          plane1263
 	VADDPD       Y2, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0

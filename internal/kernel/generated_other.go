@@ -472,6 +472,10 @@ func distanceAVX512(s *Span, x, y *float64) (sum, largest float64) { panic(noVec
 
 func distanceAVX2(s *Span, x, y *float64) (sum, largest float64) { panic(noVectors) }
 
+func dotAVX512(s *Span, x, y *float64) (sum float64) { panic(noVectors) }
+
+func dotAVX2(s *Span, x, y *float64) (sum float64) { panic(noVectors) }
+
 func squares2AVX512(s *Span, x *float64, ofJumps float64) (sum float64) { panic(noVectors) }
 
 func squares2AVX2(s *Span, x *float64, ofJumps float64) (sum float64) { panic(noVectors) }

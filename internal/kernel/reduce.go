@@ -89,6 +89,9 @@ func Speeds(u *[3][]float64, weights [3]float64, dim int, s *Span) (largest [3]f
 // Distance returns the sum and the largest of |x − y| over s.
 func Distance(x, y []float64, s *Span) (sum, largest float64) { return distance(s, x, y) }
 
+// Dot returns Σ x y over s.
+func Dot(x, y []float64, s *Span) float64 { return dot(s, x, y) }
+
 // FifthDifference returns the sum and the largest of |δ⁵x| along d, which reads two cells back and three ahead.
 func FifthDifference(x []float64, s *Span, d int) (sum, largest float64) {
 	return fifthDifference(s, d, x, 10, 5)

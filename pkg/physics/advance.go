@@ -76,6 +76,7 @@ func (s *Solver) try(p *plan) (verdict, error) {
 	st, all, errs := &s.state, s.mesh.All(), s.stepper.errors
 	p.stiff = s.chooser.stiffnessOf(s.mesh, &st.clock, p.length())
 	clear(errs)
+	st.bodies.scalePressure(min(1, st.lastStep/p.length())) // what it holds of a projection's error goes as 1/k
 	s.totals.open()
 	if err := s.advanceAll(p); err != nil {
 		return verdict{}, err
@@ -105,6 +106,7 @@ func (s *Solver) takeBack() {
 	for c, w := range s.state.w {
 		s.mesh.All().Copy(w, s.before[c])
 	}
+	s.state.bodies.scalePressure(0)
 	s.forgetPast()
 	s.forgetDerived()
 	s.measure()
@@ -173,6 +175,9 @@ func (s *Solver) regridIfDue() error {
 	if slices.Equal(levels, s.mesh.Levels) {
 		return nil
 	}
+	if surfaces := s.regridder.surfaces; surfaces.raise(surfaces.levelsOn(s.mesh), layoutsOf(levels)) {
+		s.setup.continueInto(s.mesh, st.bodies.solidCells(), st.interpolated())
+	}
 	s.moveTo(levels)
 	s.measure()
 	return s.synchronize(s.mesh.All(), s.boundaries.at(s.mesh.All(), st.time))
@@ -183,5 +188,6 @@ func (s *Solver) moveTo(levels []*fv.Level) {
 	old := s.mesh
 	s.setMesh(levels)
 	migrate(&s.state, old, s.mesh)
+	s.setup.bodies.Mask(s.mesh.All(), s.state.interpolated()...)
 	s.state.stokes = false
 }

@@ -1,23 +1,195 @@
 package physics
 
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/amrns/amrns/pkg/fv"
+	"github.com/amrns/amrns/pkg/internal/body"
+)
+
 // BodyLoads returns the load on each body.
 func (s *Solver) BodyLoads() ([]BodyLoad, error) {
-	loads := make([]BodyLoad, len(s.setup.cfg.Bodies))
-	for i := range loads {
-		loads[i].ScalarFlux = make([]float64, len(s.setup.cfg.Scalars))
+	p := s.setup
+	if !p.bodies.any() {
+		return nil, nil
+	}
+	if err := s.outputs.update(s.mesh, &s.state); err != nil {
+		return nil, err
+	}
+	n, extents := len(p.unknowns), p.bodies.Extents(p.bodies.blends[0])
+	sums, loads := s.outputs.sumBodyLoads(s.mesh.All(), &s.state), make([]BodyLoad, len(extents))
+	floats.Sub(sums, s.state.bodies.gapRates)
+	for b, extent := range extents {
+		load, of := &loads[b], sums[b*(n+3):]
+		*load = BodyLoad{Area: extent.Area, Resolved: extent.Resolved, ScalarFlux: slices.Clone(of[p.dim:n])}
+		copy(load.Force[:p.dim], of)
+		centre := cmp.Or(p.cfg.Bodies[b].Centre, &extent.Centroid)
+		for _, d := range p.curlDirections() {
+			i, j := (d+1)%3, (d+2)%3
+			load.Torque[d] = of[n+d] - ((centre[i]-p.sampler.origin[i])*load.Force[j] - (centre[j]-p.sampler.origin[j])*load.Force[i])
+		}
 	}
 	return loads, nil
 }
 
+// newTally takes the torques about the domain's corner.
+func (s *setup) newTally() *body.Tally {
+	return s.bodies.NewTally(len(s.unknowns), s.sampler.origin)
+}
+
+// gapContents returns what the gaps hold of the unknowns w.
+func (s *setup) gapContents(w []fv.Data) []float64 {
+	t := s.newTally()
+	for c, x := range w {
+		conditions := s.given(nil, c)
+		t.AddGap(c, x, &conditions)
+	}
+	return t.Totals()
+}
+
+// sumBodyLoads returns the loads but for what the gaps keep.
+func (o *outputs) sumBodyLoads(all fv.Range, st *state) []float64 {
+	n, b, t := len(o.unknowns), o.boundaries.at(all, st.time), o.newTally()
+	w, sources, references := o.fields[:n], make([]fv.Data, n), make([]float64, n)
+	given, convected := make([]body.Conditions, n), make([]body.Conditions, n)
+	o.scratch.fill(sources)
+	defer o.scratch.give(sources...)
+	flow := instant{Range: all, t: st.time, u: w, w: w, boundary: b}
+	o.setTerms(o.terms.all[1:], sources, flow)
+	for c, x := range w {
+		if given[c], convected[c] = o.given(b, c), o.convected(b, c); c >= o.dim {
+			references[c] = o.scales.middle(c)
+		} else {
+			o.terms.flowRate.addUniform(all, sources[c], o.drivingForce[c])
+		}
+		o.bodies.Fill(all, x, &given[c])
+		t.AddDiffusion(c, x, &given[c], o.unknowns[c].diffusivity)
+		t.AddGap(c, sources[c], &given[c])
+		t.AddSurface(c, x, given, o.unknowns[c].diffusivity, references[c])
+	}
+	t.AddConvection(w, convected, references)
+	t.AddPressure(o.pressure, &o.ofPressure)
+	return t.Totals()
+}
+
 // Surfaces returns the wetted surface of each body, on rank 0 alone.
 func (s *Solver) Surfaces() ([][]SurfacePoint, error) {
-	return make([][]SurfacePoint, len(s.setup.cfg.Bodies)), nil
+	p, o := s.setup, s.outputs
+	if !p.bodies.any() {
+		return nil, nil
+	}
+	if err := o.update(s.mesh, &s.state); err != nil {
+		return nil, err
+	}
+	elements, probes := p.bodies.Elements()
+	pressure, b := probes.Read(o.pressure, &o.ofPressure), s.boundaries.at(s.mesh.All(), s.state.time)
+	var velocity [3][]body.Reading
+	for d := range p.dim {
+		conditions := p.given(b, d)
+		velocity[d] = probes.Read(o.fields[d], &conditions)
+	}
+	var words []int64
+	for i, e := range elements {
+		point := SurfacePoint{Position: e.Position, Area: e.Area, Pressure: pressure[i].Value}
+		for c := range p.dim { // τ = ν (∇u + ∇uᵀ) n
+			point.Normal[c] = -e.Normal[c]
+			for d := range p.dim {
+				point.Shear[c] -= p.cfg.Viscosity * (velocity[c][i].Gradient[d] + velocity[d][i].Gradient[c]) * e.Normal[d]
+			}
+		}
+		floats.AddScaled(point.Shear[:], -floats.Dot(point.Shear[:], point.Normal[:]), point.Normal[:])
+		words = append(words, int64(e.Body))
+		for _, v := range point.numbers() {
+			words = append(words, int64(math.Float64bits(*v)))
+		}
+	}
+	return s.setup.collectSurfaces(words), nil
+}
+
+func (p *SurfacePoint) numbers() []*float64 {
+	numbers := []*float64{&p.Area, &p.Pressure}
+	for d := range p.Position {
+		numbers = append(numbers, &p.Position[d], &p.Normal[d], &p.Shear[d])
+	}
+	return numbers
+}
+
+// collectSurfaces takes the body and the numbers of each of this rank's points. It sorts them by place.
+func (s *setup) collectSurfaces(words []int64) [][]SurfacePoint {
+	surfaces := make([][]SurfacePoint, len(s.cfg.Bodies))
+	if words = s.comm.AllGather(words); s.comm.Rank() > 0 {
+		return surfaces
+	}
+	for record := range slices.Chunk(words, 1+len(new(SurfacePoint).numbers())) {
+		var point SurfacePoint
+		for i, v := range point.numbers() {
+			*v = math.Float64frombits(uint64(record[1+i]))
+		}
+		surfaces[record[0]] = append(surfaces[record[0]], point)
+	}
+	for _, points := range surfaces {
+		slices.SortFunc(points, func(a, b SurfacePoint) int {
+			return cmp.Or(slices.Compare(a.Position[:], b.Position[:]), slices.Compare(a.Normal[:], b.Normal[:]), cmp.Compare(a.Area, b.Area), cmp.Compare(a.Pressure, b.Pressure))
+		})
+	}
+	return surfaces
 }
 
 // SolidShape returns a function that is negative inside any body or periodic image of one, or nil without bodies.
+// One rank may use it alone.
 func (s *Solver) SolidShape() Function {
-	if len(s.setup.cfg.Bodies) == 0 {
+	if !s.setup.bodies.any() {
 		return nil
 	}
-	return s.setup.cfg.Bodies[0].Shape
+	return s.setup.bodies.set
+}
+
+// readNearBodies returns a reading of each field at those of this rank's points whose usual stencils would hold a solid cell.
+// Inside a body they are NaN. It is collective.
+func (s *setup) readNearBodies(m *fv.Mesh, points [][3]float64, fields []fv.Data, conditions func(j int) body.Conditions) map[[3]float64][]body.Reading {
+	if !s.bodies.any() {
+		return nil
+	}
+	readings, none := map[[3]float64][]body.Reading{}, body.Reading{Value: math.NaN(), Gradient: [3]float64{math.NaN(), math.NaN(), math.NaN()}}
+	var sites []body.Site
+	var probed [][3]float64
+	for _, point := range points {
+		at, err := s.find(m, point)
+		if site := (body.Site{Level: at.l, Position: at.position}); err == nil && at.patch != nil && s.bodies.Near(site) {
+			readings[point] = slices.Repeat([]body.Reading{none}, len(fields))
+			if _, _, inside := s.bodies.Touches(site); !inside {
+				sites, probed = append(sites, site), append(probed, point)
+			}
+		}
+	}
+	probes := s.bodies.NewProbes(sites)
+	for j, x := range fields {
+		c := conditions(j)
+		for i, reading := range probes.Read(x, &c) {
+			readings[probed[i]][j] = reading
+		}
+	}
+	return readings
+}
+
+// onSurface returns the value that a body gives unknown c at a point of its surface, or NaN.
+func (s *setup) onSurface(m *fv.Mesh, c int, point [3]float64, t float64) float64 {
+	at, _ := s.find(m, point)
+	site := body.Site{Level: at.l, Position: at.position}
+	if !s.bodies.Near(site) {
+		return math.NaN()
+	}
+	b, x, _ := s.bodies.Touches(site)
+	if b < 0 || s.bodies.fluxes[c][b] {
+		return math.NaN()
+	}
+	var value [1]float64
+	if f := s.bodies.data[c][b]; f != nil {
+		f.Eval(value[:], x[:1], x[1:2], x[2:], t)
+	}
+	return value[0]
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/amrns/amrns/pkg/comm"
 	"github.com/amrns/amrns/pkg/fv"
+	"github.com/amrns/amrns/pkg/internal/body"
 )
 
 // boundary holds the face averages of the boundary conditions at one time. Slices of FaceData are by unknown.
@@ -15,6 +16,9 @@ type boundary struct {
 	curvature fv.FaceData // Σ ∂²/∂τ² of a wall's normal velocity
 	normal    fv.FaceData // the outward velocity that a projection must leave
 	times     []float64   // at which each level's walls were sampled
+
+	surface []*body.Data  // on the bodies
+	rates   [3]*body.Data // ∂uᵇ/∂t on them, of the components that have one
 }
 
 // boundaries holds the boundary data of the stages of one step.
@@ -32,7 +36,10 @@ func (s *boundaries) fit(m *fv.Mesh) {
 	for i := range s.stages {
 		b := boundary{curvature: m.NewFaces(), normal: m.NewFaces(), times: unsampled(m)}
 		for c := range s.unknowns {
-			b.value = append(b.value, m.NewFaces())
+			b.value, b.surface = append(b.value, m.NewFaces()), append(b.surface, s.bodies.NewData())
+			if c < s.dim && !s.bodies.steady(c) {
+				b.rates[c] = s.bodies.NewData()
+			}
 			if b.diffusive = append(b.diffusive, b.value[c]); c < s.dim {
 				b.diffusive[c] = m.NewFaces()
 			}
@@ -72,7 +79,21 @@ func (s *boundaries) sampleWalls(r fv.Range, b *boundary, t float64) {
 				s.addEdgeJumps(strip.Of(b.curvature[l]), level, strip, t)
 			}
 		}
+		if s.bodies.any() {
+			s.sampleBodies(b, l, t)
+		}
 		b.times[l] = t
+	}
+}
+
+// sampleBodies also clears the data of the sides within them, where those may mean nothing.
+func (s *boundaries) sampleBodies(b *boundary, l int, t float64) {
+	for c := range s.unknowns {
+		if stale(b.times[l], t, s.bodies.steady(c)) {
+			s.bodies.Sample(b.surface[c], l, s.bodies.data[c], t)
+		}
+		s.bodies.MaskFaces(l, b.value[c][l])
+		s.bodies.MaskFaces(l, b.diffusive[c][l])
 	}
 }
 
@@ -118,7 +139,7 @@ func (s *boundaries) balance(r fv.Range, b *boundary) {
 			scaleInto(strip.Of(b.normal[l]), strip.Sign(), strip.Of(b.value[strip.Direction][l]))
 		}
 	}
-	r.Balance(b.normal, &s.closures.potential)
+	s.setup.balance(r, b.normal)
 	for i := range r.Levels[r.Lo].Strips {
 		strip := &r.Levels[r.Lo].Strips[i]
 		if strip.Side != fv.Interface {
@@ -139,9 +160,17 @@ func scaleInto(dst []float64, factor float64, x []float64) {
 
 func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
 
-// wallAcceleration sets dst to n·∂uᵇ/∂t, from the polynomial through the walls of all stages.
+// wallAcceleration sets dst to n·∂uᵇ/∂t, from the polynomial through the walls of all stages. It finds the bodies' rates likewise.
 func (s *boundaries) wallAcceleration(dst fv.FaceData, at stage) {
 	_, slopes := lagrange(stageFraction[:], stageFraction[at.index])
+	for d, rate := range at.boundary.rates {
+		if rate != nil {
+			rate.Clear()
+			for j := range stages {
+				rate.Add(slopes[j]/at.length(), s.stages[j].surface[d])
+			}
+		}
+	}
 	for l := at.Lo; l <= at.Hi; l++ {
 		clear(dst[l])
 		for i := range at.Levels[l].Strips {
@@ -171,6 +200,7 @@ func (s *boundaries) acceleration(dst fv.FaceData, at stage, flow instant) {
 			}
 		}
 	}
+	s.bodies.MaskBlocked(at.Range, dst)
 	if at.Lo > 0 {
 		s.past.interpolatePressureGradient(dst[at.Lo], at)
 	}
@@ -180,9 +210,9 @@ func (s *boundaries) acceleration(dst fv.FaceData, at stage, flow instant) {
 func (s *boundaries) fillAlone(level fv.Range, w []fv.Data, t float64) {
 	b := s.wallsAt(level, t)
 	for c, x := range w {
-		conditions := fv.Conditions{Closures: s.closures.given[c], Data: b.value[c]}
+		conditions := s.given(b, c)
 		conditions.Closures[fv.Interface] = fv.Extrapolated
-		level.Fill(x, &conditions)
+		s.bodies.Fill(level, x, &conditions)
 	}
 }
 
@@ -221,6 +251,8 @@ func (s *boundaries) check(r fv.Range, t float64) error {
 	switch {
 	case !finite(all.Value()):
 		return badSetting("boundary", "is not a finite number everywhere at t = %g", t)
+	case s.bodies.any():
+		return s.checkSurfaces(r, b, t)
 	case !s.closures.open && excess > maxNetFlux*through && excess > 1e-10*all.Value():
 		return badSetting("boundary", "has a net outward flux of %.3g at t = %g, which is %.3g%% of the flow through it; "+
 			"balance the velocities, or make one side an outflow", net.Value(), t, 100*excess/through)

@@ -43,6 +43,7 @@ func (t *totals) limitLevel(r fv.Range, i int, x field.Field) {
 	copy(change, x)
 	toNeighbours := kernel.Star{Dim: t.dim, Radius: 1, B: 1, Near: 0.5 / float64(t.dim), SkipMax: true}
 	for range limiterPasses {
+		t.bodies.FillSolid(l, x, bounds[0])
 		eachRow(level, clip)
 		r.Close(l, excess, &mirrored)
 		for _, p := range level.Pass {
@@ -50,6 +51,7 @@ func (t *totals) limitLevel(r fv.Range, i int, x field.Field) {
 		}
 	}
 	eachRow(level, clip)
+	t.bodies.FillSolid(l, x, 0)
 	level.Combine(change, kernel.Term{X: x, W: 1}, kernel.Term{X: change, W: -1})
 	addIntegral(&t.owed[i], r.Mesh, l, change, fv.Plain, -1)
 }
@@ -61,10 +63,13 @@ func (t *totals) saturated(all fv.Range, i int, x fv.Data, turnedAway float64) b
 	for side := range t.sides {
 		fed = fed || t.unknowns[c].boundary[side] != nil && !t.closures.given[c][side].Pins()
 	}
+	for b, flux := range t.bodies.fluxes[c] {
+		fed = fed || flux && t.bodies.data[c][b] != nil
+	}
 	if !fed || !t.cfg.Scalars[i].bounded() {
 		return false
 	}
-	added := t.integral(all, x) - t.scales.mean[c]*all.Volume()
+	added := t.integral(all, x) - t.scales.mean[c]*t.bodies.cellVolume
 	share := turnedAway / added
 	return math.Abs(added) > scalarNoise*t.scales.size[c]*all.Volume() && 0.1 < share && share < 1.1
 }

@@ -15,7 +15,8 @@ type carrier struct {
 
 // findCarrier follows [projection.findPotential] with the same arguments.
 func (p *projection) findCarrier(dst *carrier, r fv.Range, w []fv.Data, phi fv.Data, b *boundary) {
-	r.Apply(dst.divergence, phi, fv.Helmholtz{Beta: -1}, 1, p.rhs)
+	p.bodies.Apply(r, dst.divergence, phi, fv.Helmholtz{Beta: -1}, 1, p.rhs, &p.ofPotential)
+	p.bodies.FindCarrier(r, w, p.ofField[:], phi, &p.ofPotential)
 	for l := r.Lo; l <= r.Hi; l++ {
 		level := r.Levels[l]
 		for _, patch := range level.Pass {

@@ -40,6 +40,32 @@ func extremes(level *fv.Level, x field.Field, lo, hi float64) (least, largest fl
 	return lo, hi
 }
 
+// extremes is the same on level l of m, but with bodies takes the valid fluid cells alone.
+func (s *setup) extremes(m *fv.Mesh, l int, x field.Field, lo, hi float64) (least, largest float64) {
+	if !s.bodies.any() {
+		return extremes(m.Levels[l], x, lo, hi)
+	}
+	return extremesIn(m.Levels[l], l, s.bodies.Fluid, x, lo, hi)
+}
+
+func extremesIn(level *fv.Level, l int, boxes func(l, i int) []boxlayout.Box, x field.Field, lo, hi float64) (least, largest float64) {
+	for i := range level.Patches {
+		for _, b := range boxes(l, i) {
+			cells := level.Patches[i].Span(b)
+			lo, hi = kernel.Extremes(x, &cells, lo, hi)
+		}
+	}
+	return lo, hi
+}
+
+// openCells returns the valid cells of patch i of level l whose differences hold no solid one.
+func (s *setup) openCells(m *fv.Mesh, l, i int) []boxlayout.Box {
+	if s.bodies.any() {
+		return s.bodies.Open(l, i)
+	}
+	return m.All().Valid(l, i)
+}
+
 // eachRow visits the positions of this rank's rows of cells.
 func eachRow(level *fv.Level, visit func(from, to int)) {
 	for i := range level.Patches {

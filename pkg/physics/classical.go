@@ -36,7 +36,7 @@ var (
 
 // allowsClassical reports that the flow suits those steps. Where fluid crosses a side their error is larger.
 func (s *setup) allowsClassical() bool {
-	return s.cfg.Numerics.Explicit && s.impermeable() && (s.cfg.AMR.MaxLevel == 0 || !s.cfg.Time.Synchronized)
+	return s.cfg.Numerics.Explicit && !s.bodies.any() && s.impermeable() && (s.cfg.AMR.MaxLevel == 0 || !s.cfg.Time.Synchronized)
 }
 
 // impermeable reports that no fluid crosses the sides.

@@ -17,7 +17,12 @@ type Diagnostics struct {
 }
 
 // Diagnostics measures the present flow. It costs a few hundredths of a step.
-func (s *Solver) Diagnostics() Diagnostics { return s.outputs.diagnose(s.mesh.All(), &s.state) }
+func (s *Solver) Diagnostics() Diagnostics {
+	if s.setup.bodies.any() {
+		return s.outputs.diagnoseWithBodies(s.mesh.All(), &s.state)
+	}
+	return s.outputs.diagnose(s.mesh.All(), &s.state)
+}
 
 func (s *outputs) diagnose(all fv.Range, st *state) Diagnostics {
 	var vorticity [3]fv.Data
@@ -76,4 +81,14 @@ func curl(dst field.Field, m *fv.Mesh, l int, u []fv.Data, d int) {
 	a, b := (d+1)%3, (d+2)%3
 	m.Levels[l].Derivative(dst, nil, u[b][l], a, 1)
 	m.Levels[l].Derivative(dst, dst, u[a][l], b, -1)
+}
+
+// curl is the same for the state, with the bodies' ghosts.
+func (s *outputs) curl(dst field.Field, m *fv.Mesh, l int, st *state, d int) {
+	curl(dst, m, l, st.w, d)
+	for i := 0; i < 2 && s.bodies.any(); i++ {
+		c, along := (d+2-i)%3, (d+1+i)%3
+		conditions := s.given(s.boundaries.wallsAt(m.All(), st.time), c)
+		s.bodies.CorrectDerivative(l, dst, st.w[c][l], along, float64(1-2*i), &conditions)
+	}
 }

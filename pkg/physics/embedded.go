@@ -28,7 +28,7 @@ func (s *imex) estimateError(at stage, start []fv.Data) error {
 		}
 		for _, x := range group {
 			for l := at.Lo; l <= at.Hi; l++ {
-				addIntegral(&s.errors[entry], at.Mesh, l, x[l], fv.Magnitudes, 1/at.Volume())
+				addIntegral(&s.errors[entry], at.Mesh, l, x[l], fv.Magnitudes, 1/s.bodies.cellVolume)
 			}
 		}
 		c += len(group)
@@ -75,5 +75,5 @@ func (s *imex) dampEstimate(at stage, c int, estimate []fv.Data) error {
 	defer s.scratch.give(raw)
 	at.Copy(raw, estimate[0])
 	op := fv.Helmholtz{Alpha: 1, Beta: -at.length() * gamma * s.unknowns[c].diffusivity}
-	return s.linear.cycle(helmholtzSystem, at.Range, op, s.closures.given[c], estimate[0], raw)
+	return s.linear.cycle(helmholtzSystem, at.Range, op, s.given(nil, c), estimate[0], raw)
 }

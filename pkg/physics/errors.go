@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/amrns/amrns/pkg/fv"
+	"github.com/amrns/amrns/pkg/internal/body"
 )
 
 // Exact is a solution to compare with. What is nil is not compared; the velocity, if all of it is nil.
@@ -13,7 +14,7 @@ type Exact struct {
 	Scalars  []Function
 }
 
-// Norms measures an error over the valid cells. L1 and L2 are divided by the domain's volume.
+// Norms measures an error over the valid fluid cells. L1 and L2 are divided by their volume.
 type Norms struct{ Linf, L1, L2 float64 }
 
 // Errors returns the distance of the flow from a solution, under "velocity" (its worst component),
@@ -28,14 +29,17 @@ func (s *Solver) Errors(exact Exact) (map[string]Norms, error) {
 			p.sampler.cellAverages(distance[l], level, f, s.state.time)
 		}
 		all.Combine(distance, 1, x, -1, distance)
-		if name == pressureName {
+		p.bodies.Mask(all, distance)
+		if name == pressureName && p.bodies.any() {
+			p.bodies.RemoveMeans(all, distance, &body.Conditions{Kind: body.Neumann})
+		} else if name == pressureName {
 			s.mesh.RemoveMean(distance)
 		}
 		worst := errs[name]
 		errs[name] = Norms{
 			Linf: max(worst.Linf, all.Max(distance)),
-			L1:   max(worst.L1, all.Integral(distance, fv.Magnitudes)/all.Volume()),
-			L2:   max(worst.L2, math.Sqrt(all.Integral(distance, fv.Squares)/all.Volume())),
+			L1:   max(worst.L1, all.Integral(distance, fv.Magnitudes)/p.bodies.cellVolume),
+			L2:   max(worst.L2, math.Sqrt(all.Integral(distance, fv.Squares)/p.bodies.cellVolume)),
 		}
 	}
 	for d := 0; d < p.dim && anyGiven(exact.Velocity[:p.dim]); d++ {

@@ -26,6 +26,7 @@ func (s *setup) filter(r fv.Range, state []fv.Data, travel float64) {
 			for d := range s.dim {
 				alone.Close(l, w[l], &mirrored)
 				level.FourthDifference(rough, nil, w[l], d, 1)
+				s.bodies.MaskNear(l, rough)
 				clearBeside(rough, level.Strips, d)
 				clearBeside(rough, coarseSide, d)
 				alone.Close(l, rough, &mirrored)

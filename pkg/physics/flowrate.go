@@ -22,6 +22,8 @@ type flowRate struct {
 	times, weights [stages]float64
 	forces         [3][stages]float64
 
+	detours detours // take the place of a uniform acceleration if there are bodies
+
 	sums []comm.Sum
 	row  []float64
 }
@@ -33,6 +35,7 @@ func newFlowRate(s *setup) *flowRate {
 			f.held = append(f.held, d)
 		}
 	}
+	f.detours = detours{setup: s, held: f.held}
 	return f
 }
 
@@ -44,7 +47,7 @@ func (s *Solver) DrivingForce() ([3]float64, error) {
 
 // drive adds G to x, a sum of terms. With friction it makes up for the walls' too.
 func (f *flowRate) drive(x []fv.Data, flow instant, friction bool) {
-	if len(f.held) == 0 {
+	if len(f.held) == 0 || f.bodies.any() {
 		return
 	}
 	if flow.Lo > 0 {
@@ -155,6 +158,10 @@ func (f *flowRate) mean(r fv.Range, x fv.Data) float64 {
 // enforce gives the velocity its mean at once: at the start, and after each step, for round-off and for the momentum that
 // subcycled levels do not keep.
 func (f *flowRate) enforce(all fv.Range, w []fv.Data) {
+	if f.detours.active() {
+		f.detours.enforce(all, w)
+		return
+	}
 	for _, d := range f.held {
 		f.addUniform(all, w[d], *f.cfg.BulkVelocity[d]-f.mean(all, w[d]))
 	}
@@ -179,7 +186,7 @@ func (f *stiffFlowRate) open(at stage, start []fv.Data) error {
 		at.Clear(r)
 		f.addUniform(at.Range, one, 1)
 		op := fv.Helmholtz{Alpha: 1, Beta: -at.length() * gamma * f.cfg.Viscosity}
-		if err := f.linear.solve(helmholtzSystem, at.Range, op, fv.Conditions{Closures: f.closures.given[d]}, tolerance, r, one); err != nil {
+		if err := f.linear.solve(helmholtzSystem, at.Range, op, f.given(nil, d), tolerance, r, one); err != nil {
 			return err
 		}
 		at.Scale(r, 1/f.mean(at.Range, r))

@@ -81,7 +81,7 @@ func (h *hydrostatics) update(flow instant) {
 func (h *hydrostatics) integrate(flow instant) {
 	h.scratch.fill(h.forces)
 	defer h.scratch.give(h.forces...)
-	setTerms(h.terms.all[1:], h.forces, flow)
+	h.setTerms(h.terms.all[1:], h.forces, flow)
 	level := flow.Levels[0]
 	clear(h.sums)
 	rest := h.sums

@@ -11,6 +11,7 @@ type imex struct {
 	guesses  *guesses
 	totals   *totals
 	stokes   *stokes
+	state    *bodyState
 	flowRate stiffFlowRate
 	errors   []comm.Sum // the mean error of the steps since they were cleared, by unknown; entry 0 for all the velocity
 
@@ -21,6 +22,7 @@ type imex struct {
 	diffused [stages][]fv.Data // kγν L w at each stage
 	q, phi   fv.Data
 	carrier  carrier   // if there are scalars
+	recalled []fv.Data // −G p̄, if there are bodies
 	fields   []fv.Data // all of them
 	forces   []fv.Data // g and the sources at the present stage, in a stiff step
 
@@ -29,13 +31,17 @@ type imex struct {
 }
 
 // imexFields returns the number of fields that a step borrows.
-func (s *setup) imexFields() int { return 2*stages*len(s.unknowns) + s.dim + 2 + s.carrierFields() }
+func (s *setup) imexFields() int {
+	return 2*stages*len(s.unknowns) + s.dim + 2 + s.recalledFields() + s.carrierFields()
+}
+
+func (s *setup) recalledFields() int { return min(1, len(s.cfg.Bodies)) * s.dim }
 
 func (s *setup) carrierFields() int { return min(1, len(s.cfg.Scalars)) * (s.dim + 1) }
 
-func newIMEX(shared operators, g *guesses, t *totals) *imex {
+func newIMEX(shared operators, g *guesses, t *totals, b *bodyState) *imex {
 	return &imex{
-		operators: shared, guesses: g, totals: t, stokes: newStokes(shared), flowRate: stiffFlowRate{flowRate: shared.terms.flowRate, linear: shared.linear},
+		operators: shared, guesses: g, totals: t, state: b, stokes: newStokes(shared), flowRate: stiffFlowRate{flowRate: shared.terms.flowRate, linear: shared.linear},
 		forces: make([]fv.Data, len(shared.unknowns)), errors: make([]comm.Sum, len(shared.unknowns)), fields: make([]fv.Data, shared.imexFields()),
 	}
 }
@@ -57,7 +63,7 @@ func (s *imex) borrowFields() {
 		s.explicit[i], s.diffused[i] = next(n), next(n)
 	}
 	s.explicit[last], s.diffused[last] = next(n), s.diffused[0] // the sum for the last stage is the last use of the first
-	if len(rest) > 0 {
+	if s.recalled = next(s.recalledFields()); len(rest) > 0 {
 		s.carrier = carrier{rest[1:], rest[0]}
 	}
 }
@@ -94,6 +100,9 @@ func (s *imex) step(r fv.Range, v interval, stiff stiffness, state []fv.Data) er
 		defer s.flowRate.giveBack()
 	}
 	s.boundaries.sampleStages(r, v)
+	if s.bodies.any() {
+		s.recallPressure(r)
+	}
 	at := stage{Range: r, interval: v, implicit: stiff.any() || s.needsImplicit(r, v.length()), stiff: stiff}
 	flow := instant{Range: r, u: state, w: state, speed: s.scales.speed, outward: s.outward}
 	if len(s.cfg.Scalars) > 0 {
@@ -130,7 +139,11 @@ func (s *imex) step(r fv.Range, v interval, stiff stiffness, state []fv.Data) er
 	if r.Lo > 0 {
 		at.boundary = s.boundaries.at(r, v.to) // the last stage's interface is not that of the solution
 	}
-	return s.projection.project(r, state, state, s.phi, at.boundary, s.scales.projectionTolerance(r, stateProjectionShare))
+	err := s.projection.project(r, state, state, s.phi, at.boundary, s.scales.projectionTolerance(r, stateProjectionShare))
+	if s.bodies.any() {
+		s.keepPressure(at)
+	}
+	return err
 }
 
 // takeStage is a stage of GePUP-E, for the velocity.
@@ -183,11 +196,14 @@ func (s *imex) evaluateExplicit(at stage, flow instant) error {
 	if !at.implicit {
 		s.addDiffusion(at, x, flow.w)
 	}
+	if s.bodies.any() {
+		s.completeWithBodies(at, x)
+	}
 	if at.index == 1 { // only first-order accurate, and so a poor node to extrapolate from
 		return nil
 	}
-	if at.Lo < at.Hi && !s.closures.open {
-		at.RemoveMean(s.q)
+	if at.Lo < at.Hi {
+		s.removeMean(at.Range, s.q)
 	}
 	s.guesses.remember(at.Range, s.q, flow.t)
 	return nil

@@ -6,6 +6,7 @@ import (
 	"github.com/amrns/amrns/pkg/boxlayout"
 	"github.com/amrns/amrns/pkg/field"
 	"github.com/amrns/amrns/pkg/fv"
+	"github.com/amrns/amrns/pkg/mg"
 )
 
 // initialize builds the mesh a level at a time, sampling the initial flow afresh on each.
@@ -13,12 +14,15 @@ func (s *Solver) initialize() error {
 	p, plan := s.setup, s.regridder
 	base := p.baseLayout()
 	s.setMesh([]*fv.Level{fv.NewOblongLevel(field.NewGrid(p.comm, base), p.widths(0))})
-	static := plan.planLayouts(plan.newTagSet)
+	static := plan.planLayouts(s.mesh, plan.newTagSet)
 	s.notes = plan.grownRegions(static)
 	levels := plan.levelsFor(s.mesh, static)
 	for pass := 0; ; pass++ {
 		if !slices.Equal(levels, s.mesh.Levels) {
 			s.setMesh(levels)
+		}
+		if err := s.checkBodies(); err != nil {
+			return err
 		}
 		if err := s.sampleInitialFlow(); err != nil {
 			return err
@@ -89,14 +93,24 @@ func (s *Solver) sampleInitialFlow() error {
 	if p.cfg.Initial.Noise > 0 {
 		p.addNoise(all, w)
 	}
+	p.bodies.Mask(all, w...)
+	p.bodies.follow(all, w)
 	s.terms.flowRate.enforce(all, w)
 	if err := s.checkResponses(t); err != nil {
 		return err
 	}
-	for range p.cfg.Initial.Projections {
+	if p.bodies.any() {
+		return s.projectStart(max(p.cfg.Initial.Projections, bodyProjections))
+	}
+	return s.projectStart(p.cfg.Initial.Projections)
+}
+
+// projectStart projects a flow that may be far from solenoidal, so many times.
+func (s *Solver) projectStart(times int) error {
+	for all := s.mesh.All(); times > 0; times-- {
 		s.forgetDerived()
 		s.measure()
-		if err := s.projectState(all, s.boundaries.at(all, t), initialProjectionShare); err != nil {
+		if err := s.projectState(all, s.boundaries.at(all, s.state.time), initialProjectionShare); err != nil {
 			return err
 		}
 	}
@@ -127,7 +141,7 @@ func (s *Solver) checkResponses(t float64) error {
 	x := make([]fv.Data, len(w))
 	p.scratch.fill(x)
 	defer p.scratch.give(x...)
-	setTerms(s.terms.moving[1:], x, instant{Range: all, t: t, u: w, w: w})
+	p.setTerms(s.terms.moving[1:], x, instant{Range: all, t: t, u: w, w: w, boundary: s.boundaries.at(all, t)})
 	for c := range x {
 		if !finite(all.Max(x[c])) {
 			return badSetting(p.sourceKey(c), "is not a finite number %s for the flow at t = %g", p.locate(all, x[c]), t)
@@ -148,6 +162,7 @@ func (s *setup) sampleSetting(all fv.Range, x fv.Data, f Function, t float64, ke
 	for l, level := range all.Levels {
 		s.sampler.cellAverages(x[l], level, f, t)
 	}
+	s.bodies.Mask(all, x)
 	all.AverageDown(x)
 	if !finite(all.Max(x)) {
 		return badSetting(key, "is not a finite number %s at t = %g", s.locate(all, x), t)
@@ -169,8 +184,9 @@ func (s *linearSolver) velocityFromVorticity(all fv.Range, w []fv.Data, t float6
 	}
 	all.Clear(psi)
 	walls := fv.Conditions{Closures: fv.Closures{fv.Dirichlet, fv.Dirichlet, fv.Dirichlet, fv.Dirichlet}}
-	if err := s.solve(outputSystem, all, fv.Helmholtz{Beta: -1}, walls, tolerance, psi, omega); err != nil {
-		return err
+	// The bodies are left to the projections that follow.
+	if _, err := s.withoutBodies(all.Mesh).Solve(&mg.Problem{Range: all, Helmholtz: fv.Helmholtz{Beta: -1}, Conditions: walls, Tolerance: tolerance}, psi, omega); err != nil {
+		return s.explainFailedSolve(outputSystem, all, omega, err)
 	}
 	for l, level := range all.Levels {
 		level.Derivative(w[0][l], nil, psi[l], 1, 1)

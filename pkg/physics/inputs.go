@@ -30,7 +30,7 @@ type inputs struct {
 // An input is a function that depends on time.
 type input struct {
 	f       Function
-	side    int // fv.Interface if it acts on the cells
+	side    int // fv.Interface if it acts on the cells, and fv.Sides + b on body b
 	unknown int // the one that it drives
 	// A value sets the unknown. Any other input, times gain, is a rate of change of it.
 	value bool
@@ -48,7 +48,9 @@ func newInputs(s *setup, of *scales) *inputs {
 	in := &inputs{setup: s, peaksUntil: math.NaN()}
 	add := func(i input) {
 		if i.f != nil && !i.f.Steady() {
-			i.products = newProducts(s, i.f, i.side)
+			if i.side < fv.Sides {
+				i.products = newProducts(s, i.f, i.side)
+			}
 			if i.products != nil {
 				i.shapeSignals = make([]float64, len(i.products.shapes))
 			}
@@ -61,6 +63,9 @@ func newInputs(s *setup, of *scales) *inputs {
 		if u.response.rest != nil {
 			typical := &typicalResponse{responseAt{u.response.rest, make([][]float64, len(s.unknowns))}, of}
 			add(input{f: typical, side: fv.Interface, unknown: c, gain: 1, followsFlow: true})
+		}
+		for b, f := range s.bodies.data[c] {
+			add(input{f: f, side: fv.Sides + b, unknown: c, value: !s.bodies.fluxes[c][b], gain: u.diffusivity / length})
 		}
 		for side := range s.sides {
 			if s.kind(side) != Periodic {
@@ -82,7 +87,12 @@ func newInputs(s *setup, of *scales) *inputs {
 }
 
 // sampleCentres visits this rank's values of f at the centres of a side's faces, or of the cells for fv.Interface, a box at a time.
+// On a body it takes the points that have data.
 func (s *setup) sampleCentres(level *fv.Level, f Function, side int, t float64, visit func(b boxlayout.Box, values []float64)) {
+	if side >= fv.Sides {
+		s.bodies.Visit(side-fv.Sides, f, t, func(cell boxlayout.Index, value float64) { visit(boxlayout.Cell(cell), []float64{value}) })
+		return
+	}
 	centre := [3]float64{0.5, 0.5, 0.5}
 	if side == fv.Interface {
 		for i := range level.Patches {
@@ -125,7 +135,9 @@ func (in *inputs) signal(dst []float64, level *fv.Level, t float64) {
 // addSignal adds this rank's share of the signal of f to total.
 func (in *inputs) addSignal(total *comm.Sum, level *fv.Level, f Function, side int, t float64) {
 	points := level.Box().Cells()
-	if side != fv.Interface {
+	if side >= fv.Sides {
+		points /= level.Cells[0] // of the order of a surface's
+	} else if side != fv.Interface {
 		points /= level.Cells[side/2]
 	}
 	in.sampleCentres(level, f, side, t, func(b boxlayout.Box, values []float64) {

@@ -9,16 +9,36 @@ import (
 	"github.com/amrns/amrns/pkg/internal/tags"
 )
 
-// planLayouts returns the layouts of levels 1, 2, …: each covers its tags and regions, and surrounds the next.
-func (s *regridder) planLayouts(tagged func(l int) *tags.Set) []*boxlayout.Layout {
+// planLayouts returns the layouts of levels 1, 2, … that are to follow m: each covers its tags, regions and surfaces,
+// and surrounds the next.
+func (s *regridder) planLayouts(m *fv.Mesh, tagged func(l int) *tags.Set) []*boxlayout.Layout {
+	for levels := s.surfaces.levelsOn(m); ; {
+		if layouts := s.nest(tagged, levels); !s.surfaces.raise(levels, layouts) {
+			return layouts
+		}
+	}
+}
+
+// tagPresent returns the blocks that level l of m has.
+func (s *regridder) tagPresent(m *fv.Mesh, l int) *tags.Set {
+	t := s.newTagSet(l)
+	for i := 0; l < len(m.Levels) && i < len(m.Levels[l].Boxes); i++ {
+		t.Add(m.Levels[l].Boxes[i])
+	}
+	return t
+}
+
+// nest is planLayouts for given levels of the bodies.
+func (s *regridder) nest(tagged func(l int) *tags.Set, ofBodies []int) []*boxlayout.Layout {
 	a := &s.cfg.AMR
 	var layouts []*boxlayout.Layout
 	for l := a.MaxLevel; l > 0; l-- {
 		t, efficiency := tagged(l), a.Efficiency
-		if t.Empty() {
+		if t.Empty() && len(ofBodies) == 0 {
 			efficiency = 1 // static regions keep their shape
 		}
 		s.tagRegions(t, l)
+		s.surfaces.tag(t, l, ofBodies)
 		if len(layouts) > 0 {
 			for _, b := range layouts[0].Boxes {
 				t.Add(b.Coarsen(s.dim, a.Ratio).Grow(s.dim, fv.Nesting))
@@ -72,7 +92,7 @@ func (s *regridder) grownRegions(layouts []*boxlayout.Layout) (notes []string) {
 	for i, layout := range layouts {
 		t := s.newTagSet(i + 1)
 		s.tagRegions(t, i+1)
-		if layout.Count() > t.Layout(1, a.MaxBox).Count() {
+		if !s.bodies.any() && layout.Count() > t.Layout(1, a.MaxBox).Count() {
 			notes = append(notes, fmt.Sprintf("level %d grows so that %d of its cells surround level %d", i+1, fv.Nesting, i+2))
 		}
 	}

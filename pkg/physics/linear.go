@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/amrns/amrns/pkg/fv"
+	"github.com/amrns/amrns/pkg/internal/body"
 	"github.com/amrns/amrns/pkg/mg"
 )
 
@@ -56,21 +57,42 @@ func (s *Solver) Trace(f func(system string, lo, hi int, residuals []float64)) {
 type linearSolver struct {
 	*setup
 	multigrid  *mg.Solver
-	problem    mg.Problem
+	mesh       *fv.Mesh // of multigrid
+	problem    body.Problem
+	plain      mg.Problem
 	statistics [systems]statistics
 	latest     statistics // of the last solve
 	trace      func(system string, lo, hi int, residuals []float64)
 }
 
 func (s *linearSolver) fit(m *fv.Mesh) {
-	s.multigrid = mg.New(m, mg.Options{Jacobi: s.cfg.Numerics.Jacobi}, s.multigrid)
+	if !s.bodies.any() {
+		s.multigrid = s.withoutBodies(m)
+	}
+}
+
+func (s *linearSolver) withoutBodies(m *fv.Mesh) *mg.Solver {
+	if s.multigrid != nil && s.mesh == m {
+		return s.multigrid
+	}
+	s.mesh = m
+	return mg.New(m, mg.Options{Jacobi: s.cfg.Numerics.Jacobi}, s.multigrid)
+}
+
+func (s *linearSolver) run(kind system, x, b fv.Data) (residuals []float64, err error) {
+	p := &s.problem
+	if s.bodies.any() {
+		return s.bodies.Solve(p, x, b)
+	}
+	s.plain = mg.Problem{Range: p.Range, Helmholtz: p.Helmholtz, Conditions: p.Conditions.Conditions, Tolerance: p.Tolerance}
+	s.plain.Smooth = s.cfg.Numerics.Explicit && kind != pressureSystem && p.Helmholtz == laplacian && finite(p.Tolerance) // q is rough at walls
+	return s.multigrid.Solve(&s.plain, x, b)
 }
 
 // solve improves x as the solution of op x = b.
-func (s *linearSolver) solve(kind system, r fv.Range, op fv.Helmholtz, conditions fv.Conditions, tolerance float64, x, b fv.Data) error {
-	s.problem = mg.Problem{Range: r, Helmholtz: op, Conditions: conditions, Tolerance: tolerance}
-	s.problem.Smooth = s.cfg.Numerics.Explicit && kind != pressureSystem && op == laplacian && finite(tolerance) // q is rough at walls
-	residuals, err := s.multigrid.Solve(&s.problem, x, b)
+func (s *linearSolver) solve(kind system, r fv.Range, op fv.Helmholtz, conditions body.Conditions, tolerance float64, x, b fv.Data) error {
+	s.problem = body.Problem{Range: r, Helmholtz: op, Conditions: conditions, Tolerance: tolerance}
+	residuals, err := s.run(kind, x, b)
 	if err != nil {
 		return s.explainFailedSolve(kind, r, b, err)
 	}
@@ -90,7 +112,7 @@ func (s *linearSolver) solve(kind system, r fv.Range, op fv.Helmholtz, condition
 }
 
 // cycle sets x to what one cycle from zero makes of op x = b, with homogeneous conditions.
-func (s *linearSolver) cycle(kind system, r fv.Range, op fv.Helmholtz, closures fv.Closures, x, b fv.Data) error {
+func (s *linearSolver) cycle(kind system, r fv.Range, op fv.Helmholtz, conditions body.Conditions, x, b fv.Data) error {
 	r.Clear(x)
-	return s.solve(kind, r, op, fv.Conditions{Closures: closures}, math.Inf(1), x, b)
+	return s.solve(kind, r, op, conditions, math.Inf(1), x, b)
 }

@@ -47,13 +47,15 @@ func (s *outputs) sumLoads(all fv.Range, st *state) []comm.Sum {
 	sums := make([]comm.Sum, 2*s.dim*n)
 	s.fillState(all.Mesh, st)
 	for l, level := range all.Levels {
-		all.Only(l).Close(l, s.pressure[l], &fv.Conditions{})
+		extrapolated := s.bodies.free(fv.Conditions{})
+		s.bodies.Fill(all.Only(l), s.pressure, &extrapolated)
 		for i := range level.Strips {
 			strip := &level.Strips[i]
 			if strip.Side == fv.Interface {
 				continue
 			}
 			add := func(c int, values []float64) {
+				s.bodies.MaskFaces(l, values)
 				sum, _ := all.SumExposed(l, strip, values)
 				sums[strip.Side*n+c].Add(sum * level.FaceArea(strip.Direction))
 			}

@@ -8,6 +8,7 @@ import (
 	"github.com/amrns/amrns/internal/kernel"
 	"github.com/amrns/amrns/pkg/field"
 	"github.com/amrns/amrns/pkg/fv"
+	"github.com/amrns/amrns/pkg/internal/body"
 )
 
 // meansKey names, in a State, when the time means began and the weight that they have gathered.
@@ -174,7 +175,9 @@ func (t *timeMeans) add(sums []fv.Data, o *outputs, f float64) {
 				kernel.UpdateMean(means[i][l], departure[l], t.flow[i][l], &p.Cells, f)
 			}
 		}
-		all.Fill(departure, &fv.Conditions{})
+		free := t.bodies.free(fv.Conditions{})
+		t.bodies.Pad(all, departure, &free)
+		t.bodies.Fill(all, departure, &free)
 	}
 	for l, level := range all.Levels {
 		for _, p := range level.Pass {
@@ -233,7 +236,7 @@ func (t *timeMeans) valuesAt(points [][3]float64, o *outputs, now float64) ([][]
 	if t.sums == nil {
 		return slices.Repeat([][]float64{slices.Repeat([]float64{math.NaN()}, len(t.names))}, len(points)), nil
 	}
-	values, err := t.setup.valuesAt(t.mesh, points, t.upTo(now, o))
+	values, err := t.setup.valuesAt(t.mesh, points, t.upTo(now, o), func(int) body.Conditions { return t.bodies.free(fv.Conditions{}) })
 	for _, atPoint := range values {
 		for _, variance := range t.variances() {
 			atPoint[variance] = max(atPoint[variance], 0)

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/amrns/amrns/pkg/fv"
+	"github.com/amrns/amrns/pkg/internal/body"
 )
 
 // outputs derives from the state what plots and samples show, and keeps it until the state changes.
@@ -25,10 +26,15 @@ type outputs struct {
 
 	outward            []fv.FaceData // by unknown: the convective flux through each boundary face
 	acceleration, face fv.FaceData
+	// With bodies: the conditions of the pressure, and room for their data.
+	ofPressure body.Conditions
+	sides      fv.FaceData
+	surface    *body.Data
 }
 
 func (o *outputs) fit(m *fv.Mesh) {
 	o.outward, o.acceleration, o.face = o.facesByUnknown(m), m.NewFaces(), m.NewFaces()
+	o.sides, o.surface = m.NewFaces(), o.bodies.NewData()
 }
 
 func (o *outputs) forget() {
@@ -82,7 +88,7 @@ func (o *outputs) update(m *fv.Mesh, st *state) error {
 		o.rate = append(o.rate, o.scratch.take())
 	}
 	o.pressure = o.scratch.take()
-	o.filled = o.filled && (all.Hi > 0 || o.impermeable()) // see [operators.refill]
+	o.filled = o.filled && (all.Hi > 0 || o.impermeable() && !o.bodies.any()) // see [operators.refill]
 	err := o.findPressure(all, st)
 	if err != nil {
 		o.forget()
@@ -101,11 +107,13 @@ func (o *outputs) findPressure(all fv.Range, st *state) error {
 	o.boundaries.wallAcceleration(o.acceleration, at)
 
 	flow := instant{Range: all, t: st.time, u: w, w: w, boundary: at.boundary, speed: o.scales.speed, outward: o.outward}
-	o.accelerate(o.rate, flow)
-	o.drivingForce = o.terms.flowRate.force
 	st.guesses.predict(all.Only(0), q, st.time)
-	for l := 1; l <= all.Hi; l++ { // the finer levels' own guesses have other constants
-		all.Refine(l, q[l], q[l-1])
+	for l := 1; l <= all.Hi; l++ {
+		if o.bodies.any() && st.guesses.levels[l].count() > 0 {
+			st.guesses.predict(all.Only(l), q, st.time)
+		} else { // subcycled levels' own guesses have other constants
+			all.Refine(l, q[l], q[l-1])
+		}
 	}
 	// The pressure's error should stay below its truncation error, for which the residual counts over the time in which the flow
 	// changes. That lies between a step and the time to cross the domain.
@@ -114,6 +122,11 @@ func (o *outputs) findPressure(all fv.Range, st *state) error {
 		timeScale = math.Sqrt(timeScale * st.lastStep)
 	}
 	tolerance := o.scales.pressureTolerance(all, timeScale)
+	if o.bodies.any() {
+		return o.findPressureWithBodies(at, flow, tolerance, st)
+	}
+	o.accelerate(o.rate, flow)
+	o.drivingForce = o.terms.flowRate.force
 	if err := o.projection.solvePressure(outputSystem, q, o.rate, flow, o.acceleration, tolerance); err != nil {
 		return err
 	}

@@ -8,23 +8,33 @@ import (
 	"github.com/amrns/amrns/pkg/boxlayout"
 	"github.com/amrns/amrns/pkg/field"
 	"github.com/amrns/amrns/pkg/fv"
+	"github.com/amrns/amrns/pkg/internal/body"
 )
 
 // Sample returns fourth-order point values of the velocity, the pressure and the scalars,
 // by point and then in the order of names. On a side of the domain, the velocity and the scalars are those that it prescribes.
-// Scalars keep their bounds.
+// So they are on a body's surface; inside a body all are NaN. Scalars keep their bounds.
 func (s *Solver) Sample(points [][3]float64) (names []string, values [][]float64, err error) {
 	names, fields, err := s.outputs.list(s.mesh, &s.state)
 	if err != nil {
 		return nil, nil, err
 	}
-	if values, err = s.setup.valuesAt(s.mesh, points, fields); err != nil {
+	conditions := func(j int) body.Conditions {
+		if j == s.setup.dim {
+			return s.outputs.ofPressure
+		}
+		return s.setup.given(s.boundaries.wallsAt(s.mesh.All(), s.state.time), j-min(1, j/s.setup.dim))
+	}
+	if values, err = s.setup.valuesAt(s.mesh, points, fields, conditions); err != nil {
 		return nil, nil, err
 	}
 	for i, atPoint := range values {
 		for c, u := range s.setup.unknowns {
-			if value := s.setup.prescribed(c, points[i], s.state.time); finite(value) {
-				atPoint[slices.Index(names, u.name)] = value
+			at := &atPoint[slices.Index(names, u.name)]
+			for _, value := range [...]float64{s.setup.prescribed(c, points[i], s.state.time), s.setup.onSurface(s.mesh, c, points[i], s.state.time)} {
+				if finite(value) && !math.IsNaN(*at) {
+					*at = value
+				}
 			}
 		}
 		for _, scalar := range s.setup.cfg.Scalars {
@@ -36,11 +46,14 @@ func (s *Solver) Sample(points [][3]float64) (names []string, values [][]float64
 	return names, values, nil
 }
 
-// valuesAt returns the values of fields, by point.
-func (s *setup) valuesAt(m *fv.Mesh, points [][3]float64, fields []fv.Data) ([][]float64, error) {
+// valuesAt returns the values of fields, by point. conditions gives those of each on the bodies.
+func (s *setup) valuesAt(m *fv.Mesh, points [][3]float64, fields []fv.Data, conditions func(j int) body.Conditions) ([][]float64, error) {
+	near := s.readNearBodies(m, points, fields, conditions)
 	return s.onOwners(m, points, len(fields), func(dst []float64, at site) {
 		for j, x := range fields {
-			dst[j] = at.value(x)
+			if dst[j] = at.value(x); near[at.point] != nil {
+				dst[j] = near[at.point][j].Value
+			}
 		}
 	})
 }

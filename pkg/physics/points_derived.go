@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/amrns/amrns/pkg/fv"
+	"github.com/amrns/amrns/pkg/internal/body"
 )
 
 // SampleFields is like [Solver.Sample], for the named fields. Beside those of Sample, they may be
@@ -38,7 +39,7 @@ func (s *Solver) SampleFields(points [][3]float64, names []string) (values [][]f
 			at = func(i int) float64 { return floats.Norm(flow[i][:dim], 2) }
 		case ofGradient[name] != nil:
 			if gradients == nil {
-				gradients, err = s.setup.gradientsAt(s.mesh, points, s.outputs.fields[:dim], s.state.time)
+				gradients, err = s.setup.gradientsAt(s.mesh, points, s.outputs.fields[:dim], s.boundaries.wallsAt(s.mesh.All(), s.state.time), s.state.time)
 			}
 			at = func(i int) float64 { return ofGradient[name](gradients[i]) }
 		default:
@@ -92,11 +93,14 @@ func (s *setup) gradientFields(points [][3]float64) map[string]func(velocityGrad
 func inwardSign(side int) float64 { return float64(1 - 2*(side%2)) }
 
 // gradientsAt returns a [velocityGradient] for each point.
-func (s *setup) gradientsAt(m *fv.Mesh, points [][3]float64, u []fv.Data, t float64) ([][]float64, error) {
+func (s *setup) gradientsAt(m *fv.Mesh, points [][3]float64, u []fv.Data, b *boundary, t float64) ([][]float64, error) {
+	near := s.readNearBodies(m, points, u, func(c int) body.Conditions { return s.given(b, c) })
 	return s.onOwners(m, points, 9, func(g []float64, at site) {
 		for c, component := range u {
 			for d := range s.dim {
-				g[3*c+d] = s.derivativeAt(at, component, c, d, t)
+				if g[3*c+d] = s.derivativeAt(at, component, c, d, t); near[at.point] != nil {
+					g[3*c+d] = near[at.point][c].Gradient[d]
+				}
 			}
 		}
 	})

@@ -4,6 +4,7 @@ import (
 	"errors"
 
 	"github.com/amrns/amrns/pkg/fv"
+	"github.com/amrns/amrns/pkg/internal/body"
 	"github.com/amrns/amrns/pkg/mg"
 )
 
@@ -17,10 +18,14 @@ type projection struct {
 
 	rhs         fv.Data
 	face, datum fv.FaceData // the field's outward component, and the conditions of its potential
+	surface     *body.Data  // those of q on the bodies
+	// The conditions of the last divergence, and of the last potential.
+	ofField     [3]body.Conditions
+	ofPotential body.Conditions
 }
 
 func (p *projection) fit(m *fv.Mesh) {
-	p.rhs, p.face, p.datum = m.Reuse(p.rhs), m.NewFaces(), m.NewFaces()
+	p.rhs, p.face, p.datum, p.surface = m.Reuse(p.rhs), m.NewFaces(), m.NewFaces(), p.bodies.NewData()
 }
 
 // project sets u to w − G φ. It improves the φ that it is given. u may be w.
@@ -34,18 +39,26 @@ func (p *projection) project(r fv.Range, u, w []fv.Data, phi fv.Data, b *boundar
 
 // findPotential improves φ as the solution of L φ = D w, such that n·(w − ∇φ) is the boundary's normal velocity.
 func (p *projection) findPotential(r fv.Range, w []fv.Data, phi fv.Data, b *boundary, tolerance float64) error {
+	for d := range p.dim { // unlike on the sides, extrapolated ghosts are unstable on bodies
+		p.ofField[d] = p.bodies.conditions(fv.Conditions{Closures: p.closures.divergence}, body.Pinned, d, b)
+	}
 	p.divergence(r, w)
 	for l := r.Lo; l <= r.Hi; l++ {
 		copy(p.datum[l], b.normal[l])
 	}
 	p.makeNeumannData(r)
-	return p.solve(projectionSystem, r, phi, w, tolerance)
+	return p.solve(projectionSystem, r, phi, w, nil, tolerance)
 }
 
 // solvePressure improves q as the solution of L q = D f, with the data of [boundaries.acceleration].
 func (p *projection) solvePressure(kind system, q fv.Data, f []fv.Data, flow instant, acceleration fv.FaceData, tolerance float64) error {
 	r := flow.Range
-	p.divergence(r, f)
+	p.freeDivergence(r, f)
+	var velocity [3]body.Conditions
+	for d := range p.dim {
+		velocity[d] = p.given(flow.boundary, d)
+	}
+	p.bodies.PressureData(r, p.surface, f, flow.w, velocity[:p.dim], p.cfg.Viscosity, flow.boundary.rates[:])
 	for l := r.Lo; l <= r.Hi; l++ {
 		copy(p.datum[l], acceleration[l])
 		for i := range r.Levels[l].Strips {
@@ -54,16 +67,53 @@ func (p *projection) solvePressure(kind system, q fv.Data, f []fv.Data, flow ins
 			}
 		}
 	}
-	r.Balance(p.datum, &p.closures.potential)
+	p.balance(r, p.datum)
 	p.makeNeumannData(r)
 	p.open.setPressure(p.datum, flow)
-	return p.solve(kind, r, q, f, tolerance)
+	return p.solve(kind, r, q, f, p.surface, tolerance)
+}
+
+// balance is [fv.Range.Balance]. With bodies the solves see to that: the surfaces have their own fluxes.
+func (s *setup) balance(r fv.Range, outward fv.FaceData) {
+	if !s.bodies.any() {
+		r.Balance(outward, &s.closures.potential)
+	}
+}
+
+// leadPast takes from a uniform force f the gradient of the pressure q that it causes in fluid at rest, and keeps the data of that.
+func (p *projection) leadPast(r fv.Range, f []fv.Data, q fv.Data, surface *body.Data, rest []fv.Data) error {
+	const tolerance = 1e-9 // of the divergence at the rim
+	var still [3]body.Conditions
+	for d := range p.dim {
+		still[d] = p.given(nil, d)
+		still[d].Surface = p.bodies.NewData()
+	}
+	p.bodies.Mask(r, f...)
+	p.freeDivergence(r, f)
+	p.bodies.PressureData(r, surface, f, rest, still[:p.dim], 0, make([]*body.Data, p.dim))
+	for _, faces := range p.datum {
+		clear(faces)
+	}
+	p.makeNeumannData(r)
+	err := p.solve(outputSystem, r, q, f, surface, tolerance/r.Levels[r.Hi].H)
+	p.subtractGradient(r, f, f, q)
+	return err
+}
+
+// keepConditions returns those of the last potential, with copies of their data in the given room.
+func (p *projection) keepConditions(faces fv.FaceData, surface *body.Data) body.Conditions {
+	for l := range faces {
+		copy(faces[l], p.datum[l])
+	}
+	surface.Copy(p.ofPotential.Surface)
+	return p.bodies.potential(fv.Conditions{Closures: p.closures.potential, Data: faces}, surface)
 }
 
 // solve improves the potential of v. The tolerance comes from the state before the step, which may be far smaller than v
 // after a start from rest. Then the round-off in D v, which need not sum to zero, can keep the residual above it.
-func (p *projection) solve(kind system, r fv.Range, potential fv.Data, v []fv.Data, tolerance float64) error {
-	err := p.linear.solve(kind, r, laplacian, fv.Conditions{Closures: p.closures.potential, Data: p.datum}, tolerance, potential, p.rhs)
+func (p *projection) solve(kind system, r fv.Range, potential fv.Data, v []fv.Data, surface *body.Data, tolerance float64) error {
+	p.ofPotential = p.bodies.potential(fv.Conditions{Closures: p.closures.potential, Data: p.datum}, surface)
+	err := p.linear.solve(kind, r, laplacian, p.ofPotential, tolerance, potential, p.rhs)
 	if err == nil {
 		return nil
 	}
@@ -78,17 +128,21 @@ func (p *projection) solve(kind system, r fv.Range, potential fv.Data, v []fv.Da
 
 // subtractGradient sets u to w − G φ, for a φ that has just been solved for.
 func (p *projection) subtractGradient(r fv.Range, u, w []fv.Data, phi fv.Data) {
-	r.SubtractGradient(u, w, phi, p.rhs)
+	p.bodies.SubtractGradient(r, u, w, phi, p.rhs, &p.ofPotential)
 }
 
-// divergence sets the right-hand side to D v, and the face data to n·v. The ghosts are extrapolated:
+// divergence sets the right-hand side to D v, and the face data to n·v. The ghosts on the sides are extrapolated:
 // the conditions on v do not hold closely enough to be imposed here, and would make the step unstable.
 func (p *projection) divergence(r fv.Range, v []fv.Data) {
-	conditions := fv.Conditions{Closures: p.closures.divergence}
-	for d, component := range v[:p.dim] {
-		r.FillAlong(component, &conditions, d)
+	p.bodies.Divergence(r, p.rhs, v, p.face, p.ofField[:p.dim])
+}
+
+// freeDivergence is that of a field with no conditions on the bodies either.
+func (p *projection) freeDivergence(r fv.Range, v []fv.Data) {
+	for d := range p.dim {
+		p.ofField[d] = p.bodies.free(fv.Conditions{Closures: p.closures.divergence})
 	}
-	r.Divergence(p.rhs, v, p.face)
+	p.divergence(r, v)
 }
 
 // makeNeumannData turns the data from the n·(v − ∇φ) that is wanted into n·∇φ. It uses the face values

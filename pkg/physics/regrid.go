@@ -16,11 +16,12 @@ type regridder struct {
 	boundaries *boundaries
 	scales     *scales
 	criteria   *criteria
+	surfaces   *surfaces
 }
 
 // levelsForFlow returns the levels that the unknowns w ask for at time t. The scales must be theirs.
 func (s *regridder) levelsForFlow(m *fv.Mesh, w []fv.Data, t float64) []*fv.Level {
-	return s.levelsFor(m, s.planLayouts(func(l int) *tags.Set { return s.tagFlow(m, l-1, w, t) }))
+	return s.levelsFor(m, s.planLayouts(m, func(l int) *tags.Set { return s.tagFlow(m, l-1, w, t) }))
 }
 
 // levelsFor returns level 0 and a level for each layout. Those that m has already are kept.

@@ -36,6 +36,9 @@ func Restore(c *comm.Comm, cfg Config, st *State) (*Solver, error) {
 	}
 	s.notes = append(s.open.hydrostatics.doubts(), s.state.means.notes...)
 	s.settled = cfg.AMR.MaxLevel == 0
+	if err := s.adoptBodies(); err != nil {
+		return nil, err
+	}
 	s.measure()
 	if err := cmp.Or(s.boundaries.check(s.mesh.All(), st.Time), s.scales.checkBounds(st.Time)); err != nil {
 		return nil, err

@@ -102,6 +102,7 @@ func (s *scales) measure(m *fv.Mesh, w []fv.Data, t float64) {
 		return
 	}
 	defer s.comm.Enter(s.comm.Enter(comm.Operators))
+	s.bodies.follow(m.All(), w)
 	s.measureSides(m, t)
 	s.measureFields(m, w)
 	s.measureRates(m, w, t)
@@ -170,11 +171,21 @@ func (s *scales) measureSides(m *fv.Mesh, t float64) {
 		}
 		for i := range level.Strips {
 			if strip := &level.Strips[i]; s.closures.given[c][strip.Side].Pins() {
-				for _, v := range strip.Of(b.value[c][0]) {
+				for f, v := range strip.Of(b.value[c][0]) {
+					if s.bodies.Dry(0, strip.First+f) {
+						continue
+					}
 					s.above[entry], s.below[entry] = max(s.above[entry], v), max(s.below[entry], -v)
 					fastest = max(fastest, v, -v)
 				}
 			}
+		}
+		if s.bodies.any() {
+			s.bodies.EachDatum(s.boundaries.wallsAt(m.All(), t).surface[c], func(body int, v float64) {
+				if !s.bodies.fluxes[c][body] {
+					s.above[entry], s.below[entry], fastest = max(s.above[entry], v), max(s.below[entry], -v), max(fastest, v, -v)
+				}
+			})
 		}
 		if c < s.dim {
 			s.crossing.speed = max(s.crossing.speed, fastest*s.fineness(c))
@@ -198,7 +209,7 @@ func (s *scales) measureFields(m *fv.Mesh, state []fv.Data) {
 				c = 0
 				addIntegral(&totals[c], m, l, w[l], fv.Magnitudes, 1)
 			} else {
-				lo, hi := extremes(level, w[l], -s.below[c], s.above[c])
+				lo, hi := s.extremes(m, l, w[l], -s.below[c], s.above[c])
 				s.below[c], s.above[c], s.size[c] = -lo, hi, max(s.size[c], level.LocalMax(w[l]))
 				addIntegral(&totals[c], m, l, w[l], fv.Plain, 1)
 			}
@@ -210,7 +221,7 @@ func (s *scales) measureFields(m *fv.Mesh, state []fv.Data) {
 	s.comm.Max(s.largest)
 	*crossing = crossingSpeeds{shared[0], shared[1], shared[2], shared[3]}
 	for c := range n {
-		s.truncation[c], s.mean[c] = 0, totals[c].Value()/m.Volume()
+		s.truncation[c], s.mean[c] = 0, totals[c].Value()/s.bodies.cellVolume
 		for l := range m.Levels {
 			total, cells := sums[2*(l*n+c)].Value(), sums[2*(l*n+c)+1].Value()
 			s.truncation[c] = max(s.truncation[c], total/(30*s.widest(l)*max(cells, 1)))
@@ -241,7 +252,7 @@ func (s *scales) measureLevel(m *fv.Mesh, l, c int, x field.Field, sums []comm.S
 		p := &level.Patches[i]
 		for d := range s.dim {
 			inner := p.Box.Along(d, p.Box.Lo[d]+2, p.Box.Hi[d]-3) // where the patch's own cells suffice
-			for _, valid := range m.All().Valid(l, i) {
+			for _, valid := range s.openCells(m, l, i) {
 				if valid = valid.Intersect(inner); !valid.Empty() {
 					cells := p.Span(valid)
 					sum, largest := kernel.FifthDifference(x, &cells, d)

@@ -6,7 +6,8 @@ import (
 	"github.com/amrns/amrns/pkg/fv"
 )
 
-// A setup is what all parts of a solver share: the problem, which never changes, and two tools that keep nothing between calls.
+// A setup is what all parts of a solver share: the problem, which never changes, two tools that keep nothing between calls,
+// and the bodies.
 type setup struct {
 	cfg       Config
 	comm      *comm.Comm
@@ -19,6 +20,7 @@ type setup struct {
 
 	sampler sampler
 	scratch pool
+	bodies  bodies
 }
 
 // newSetup takes a valid configuration.
@@ -43,7 +45,10 @@ func newSetup(c *comm.Comm, cfg Config) *setup {
 		}
 		s.unknowns = append(s.unknowns, u)
 	}
-	s.closures = s.chooseClosures()
+	s.closures, s.bodies = s.chooseClosures(), newBodies(s)
+	if s.bodies.any() {
+		s.cfg.Time.Synchronized = true
+	}
 	return s
 }
 

@@ -8,6 +8,7 @@ import (
 
 // Snapshot returns copies of the cell averages of velocity_x, velocity_y, (velocity_z), pressure, the scalars,
 // vorticity (in 3D vorticity_x, vorticity_y, vorticity_z), and any statistics. Covered cells hold the means of their children.
+// With bodies there is a field solid too. It is 1 in the cells that are not fluid or have such a child, where the others are 0.
 func (s *Solver) Snapshot() (*field.Hierarchy, error) {
 	names, fields, err := s.outputs.list(s.mesh, &s.state)
 	if err != nil {
@@ -26,7 +27,7 @@ func (s *Solver) Snapshot() (*field.Hierarchy, error) {
 			name += "_" + axisNames[d]
 		}
 		for l := range h.Levels {
-			curl(omega[l], s.mesh, l, s.state.w, d)
+			s.outputs.curl(omega[l], s.mesh, l, &s.state, d)
 			h.Levels[l].Add(name, omega[l])
 		}
 		s.mesh.All().AverageDown(omega)
@@ -35,6 +36,17 @@ func (s *Solver) Snapshot() (*field.Hierarchy, error) {
 		for l := range h.Levels {
 			h.Levels[l].Add(s.state.means.names[i], x[l])
 		}
+	}
+	for l := 0; l < len(h.Levels) && s.setup.bodies.any(); l++ {
+		solid := s.state.bodies.solidCells()[l]
+		for _, x := range h.Levels[l].Fields {
+			for i := range x {
+				if solid[i] > 0 {
+					x[i] = 0
+				}
+			}
+		}
+		h.Levels[l].Add(solidName, slices.Clone(solid))
 	}
 	return &h, nil
 }

@@ -64,12 +64,13 @@ func newSolver(c *comm.Comm, cfg Config) (*Solver, error) {
 	s.scales.terms = s.terms
 	s.open = &openSides{p, newHydrostatics(p, s.terms), s.state.recent}
 	s.projection = &projection{setup: p, linear: s.linear, open: s.open}
+	s.terms.flowRate.detours.projection = s.projection
 	shared := operators{p, s.boundaries, s.linear, s.projection, s.terms, s.scales}
-	s.stepper = newIMEX(shared, s.state.guesses, s.totals)
+	s.stepper = newIMEX(shared, s.state.guesses, s.totals, s.state.bodies)
 	s.classical = newClassical(shared, s.state.guesses, s.totals, s.stepper.errors)
 	s.outputs = &outputs{operators: shared}
 	s.chooser = &stepChooser{setup: p, scales: s.scales, inputs: newInputs(p, s.scales), past: s.state.histories}
-	s.regridder = &regridder{p, s.boundaries, s.scales, s.state.criteria}
+	s.regridder = &regridder{p, s.boundaries, s.scales, s.state.criteria, newSurfaces(p)}
 	return s, nil
 }
 
@@ -87,7 +88,9 @@ type operators struct {
 func (s *Solver) setMesh(levels []*fv.Level) {
 	s.forgetDerived()
 	s.mesh = fv.NewMesh(levels, s.setup.cfg.AMR.Ratio, s.mesh)
-	for _, part := range []interface{ fit(*fv.Mesh) }{&s.setup.scratch, s.boundaries, s.linear, s.projection, s.terms, s.totals, s.stepper, s.classical, s.outputs} {
+	for _, part := range []interface{ fit(*fv.Mesh) }{
+		&s.setup.scratch, &s.setup.bodies, s.regridder.surfaces, s.boundaries, s.linear, s.projection, s.terms, s.totals, s.stepper, s.classical, s.outputs,
+	} {
 		part.fit(s.mesh)
 	}
 }

@@ -46,6 +46,7 @@ type state struct {
 	histories *histories
 	guesses   *guesses
 	means     *timeMeans
+	bodies    *bodyState
 	carried   []carried // all fields that outlive a step: those above, and any others
 }
 
@@ -55,8 +56,8 @@ func newState(s *setup) state {
 	for c, u := range s.unknowns {
 		st.carried = append(st.carried, &storedField{name: u.name, data: &st.w[c], plotted: true})
 	}
-	st.criteria, st.means = newCriteria(&s.cfg), newTimeMeans(s)
-	st.carried = append(st.carried, st.histories, st.guesses, st.criteria, st.means)
+	st.criteria, st.means, st.bodies = newCriteria(&s.cfg), newTimeMeans(s), &bodyState{setup: s}
+	st.carried = append(st.carried, st.histories, st.guesses, st.criteria, st.means, st.bodies)
 	st.carried = append(st.carried, s.runningMeans(st.recent, st.w)...)
 	return st
 }

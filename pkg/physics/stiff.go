@@ -17,7 +17,7 @@ func (s *imex) stiffFor(at stage, c int) bool {
 // unknown join its implicit term, so that the two balance in each stage, however long the step.
 func (s *imex) diffuseScalars(at stage, flow instant, start []fv.Data) error {
 	if at.stiff.scalarsAbove > 0 {
-		setTerms(s.terms.given, s.forces, flow) // for the sources: the buoyancy is not yet the stage's
+		s.setTerms(s.terms.given, s.forces, flow) // for the sources: the buoyancy is not yet the stage's
 	}
 	for c := s.dim; c < len(start); c++ {
 		if err := s.diffuse(at, c, flow.w[c], start[c]); err != nil {
@@ -28,7 +28,7 @@ func (s *imex) diffuseScalars(at stage, flow instant, start []fv.Data) error {
 		}
 	}
 	if at.stiff.any() {
-		setTerms(s.terms.given, s.forces, flow)
+		s.setTerms(s.terms.given, s.forces, flow)
 	}
 	if at.stiff.viscosity {
 		s.flowRate.guess(s.forces, flow)
@@ -50,7 +50,7 @@ func (s *imex) sumExplicit(at stage, flow instant) {
 		s.terms.sum(x, flow)
 		return
 	}
-	addTerms(s.terms.moving, x, flow)
+	s.addTerms(s.terms.moving, x, flow)
 	for c := range x {
 		if !s.stiffFor(at, c) {
 			at.Combine(x[c], 1, x[c], 1, s.forces[c])

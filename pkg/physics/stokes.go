@@ -199,7 +199,7 @@ func (s *stokes) correct(at stage, z, x, known []fv.Data) error {
 			r.Combine(defect, 1, defect, 1, known[d])
 		}
 		op := fv.Helmholtz{Alpha: 1, Beta: -at.length() * gamma * nu}
-		if err := s.linear.cycle(helmholtzSystem, r, op, s.closures.given[d], z[d], defect); err != nil {
+		if err := s.linear.cycle(helmholtzSystem, r, op, s.given(nil, d), z[d], defect); err != nil {
 			return err
 		}
 		r.Combine(defect, 1, x[d], 1, z[d])
@@ -208,7 +208,7 @@ func (s *stokes) correct(at stage, z, x, known []fv.Data) error {
 	if !s.closures.open {
 		r.RemoveMean(excess) // round-off, which is all there is near the solution
 	}
-	if err := s.linear.cycle(projectionSystem, r, laplacian, s.closures.potential, psi, excess); err != nil {
+	if err := s.linear.cycle(projectionSystem, r, laplacian, s.bodies.potential(fv.Conditions{Closures: s.closures.potential}, nil), psi, excess); err != nil {
 		return err
 	}
 	s.projection.subtractGradient(r, z, z, psi)

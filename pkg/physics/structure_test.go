@@ -98,7 +98,7 @@ func TestRandomTagsGiveNestedLevels(t *testing.T) {
 			t.Fatal(err)
 		}
 		tagged := map[int][]boxlayout.Box{}
-		layouts := s.regridder.planLayouts(func(l int) *tags.Set {
+		layouts := s.regridder.planLayouts(s.mesh, func(l int) *tags.Set {
 			set, n := s.regridder.newTagSet(l), s.setup.domain(l).Cells[0]
 			for range 1 + random.IntN(4) {
 				cell := boxlayout.Cell(boxlayout.Index{random.IntN(n), random.IntN(n)})

@@ -1,6 +1,8 @@
 package physics
 
 import (
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/amrns/amrns/pkg/comm"
 	"github.com/amrns/amrns/pkg/fv"
 )
@@ -25,6 +27,9 @@ func (s *Solver) advanceAll(p *plan) error {
 	}
 	if v.length() > maxStepJump*s.state.lastStep {
 		s.forgetPast()
+	}
+	if s.setup.bodies.any() {
+		return s.advanceSynchronized(v, stiff)
 	}
 	if s.setup.cfg.AMR.MaxLevel == 0 {
 		return s.advance(0, v)
@@ -144,8 +149,16 @@ func (s *Solver) step(r fv.Range, v interval, stiff stiffness) error {
 	for l := r.Lo; l <= r.Hi; l++ {
 		s.state.updates += int64(r.Levels[l].Count())
 	}
+	var before []float64
+	if s.setup.bodies.any() {
+		s.setup.bodies.follow(r, s.state.w)
+		before = s.setup.gapContents(s.state.w)
+	}
 	if err := s.stepper.step(r, v, stiff, s.state.w); err != nil {
 		return err
+	}
+	if rates := s.state.bodies.gapRates; before != nil {
+		floats.Scale(1/v.length(), floats.SubTo(rates, s.setup.gapContents(s.state.w), before))
 	}
 	if len(r.Levels) > 1 { // else the step of level 0 ends here, and is limited when it is settled
 		s.totals.limit(r, s.state.w)
@@ -206,4 +219,5 @@ func (s *Solver) averageCovered(r fv.Range) {
 		case SyncPaper:
 		}
 	}
+	s.setup.bodies.Mask(r, s.state.w...)
 }

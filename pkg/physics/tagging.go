@@ -35,6 +35,9 @@ func (s *regridder) tagFlow(m *fv.Mesh, l int, w []fv.Data, time float64) *tags.
 	a, level, x, scratch := &s.cfg.AMR, m.Levels[l], borrowed[0][l], borrowed[1][l]
 	s.boundaries.fillAlone(m.Only(l), w, time)
 	tag := func(key string, threshold float64) {
+		if key != entryKey(whereKey, l) {
+			s.bodies.MaskNear(l, x)
+		}
 		s.criteria.note(s.comm, key, s.tagWhere(t, level, s.buffer(l), x, threshold))
 	}
 	if l < len(a.Vorticity) {

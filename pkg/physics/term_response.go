@@ -74,6 +74,13 @@ func (r *responseAt) Eval(dst, x, y, z []float64, t float64) { r.EvalFlow(dst, x
 func (*responses) fit(*fv.Mesh) {}
 
 func (r *responses) add(x []fv.Data, flow instant) {
+	for c, row := range r.rows {
+		if row != nil && r.bodies.any() { // the slopes at the rim read solid cells
+			w, conditions := flow.whole(c), r.given(flow.boundary, c)
+			r.bodies.Pad(flow.Range, w, &conditions)
+			defer r.bodies.Mask(flow.Range, w)
+		}
+	}
 	for c := range x {
 		of := &r.unknowns[c].response
 		for l := flow.Lo; l <= flow.Hi && of.whole != nil; l++ {
@@ -85,13 +92,15 @@ func (r *responses) add(x []fv.Data, flow instant) {
 	}
 }
 
-// unknown returns unknown c on level l. The velocity is the solenoidal one.
-func (flow *instant) unknown(c, l int) field.Field {
+// whole returns unknown c. The velocity is the solenoidal one.
+func (flow *instant) whole(c int) fv.Data {
 	if c < flow.Levels[0].Dim {
-		return flow.u[c][l]
+		return flow.u[c]
 	}
-	return flow.w[c][l]
+	return flow.w[c]
 }
+
+func (flow *instant) unknown(c, l int) field.Field { return flow.whole(c)[l] }
 
 func (*responses) addLinear(x field.Field, weights []float64, l int, flow *instant) {
 	for c, weight := range weights {

@@ -85,7 +85,7 @@ func (s *sources) acceleration(d int, t float64, _ *scales) (lo, hi float64) {
 		return 0, 0
 	}
 	level := s.mesh.Levels[0]
-	if p := s.split[d]; p != nil && p.standIn(level, t) {
+	if p := s.split[d]; p != nil && !s.bodies.any() && p.standIn(level, t) {
 		return p.extremes(level)
 	}
 	scratch := s.scratch.take()
@@ -96,7 +96,12 @@ func (s *sources) acceleration(d int, t float64, _ *scales) (lo, hi float64) {
 	} else {
 		s.sampler.integrate(force, level, &centreRule, f, t)
 	}
-	lo, hi = extremes(level, force, math.Inf(1), math.Inf(-1))
+	if s.bodies.any() {
+		s.bodies.FillSolid(0, force, 0)
+		lo, hi = extremesIn(level, 0, s.bodies.AllFluid, force, math.Inf(1), math.Inf(-1))
+	} else {
+		lo, hi = extremes(level, force, math.Inf(1), math.Inf(-1))
+	}
 	if math.IsNaN(level.LocalMax(force)) {
 		hi = math.NaN()
 	}

@@ -40,6 +40,7 @@ func (givenTerm) rate(*fv.Mesh, []fv.Data, float64, *scales) float64 { return 0 
 
 // terms are summed in order. The first one, convection, sets x rather than adding to it.
 type terms struct {
+	*setup
 	all      []term
 	moving   []term // the first of all: they depend on the velocity, and so stay explicit in a stiff step
 	given    []term // the others
@@ -55,33 +56,35 @@ func newTerms(s *setup, t *totals) *terms {
 		newSources(s),
 		buoyancy{setup: s},
 	}
-	return &terms{all: slices.Concat(moving, given), moving: moving, given: given, flowRate: newFlowRate(s)}
+	return &terms{setup: s, all: slices.Concat(moving, given), moving: moving, given: given, flowRate: newFlowRate(s)}
 }
 
 func (ts *terms) fit(m *fv.Mesh) {
 	for _, t := range ts.all {
 		t.fit(m)
 	}
+	ts.flowRate.detours.fit(m)
 }
 
 // sum sets x to g − ∇·(u φ) for each unknown φ.
 func (ts *terms) sum(x []fv.Data, flow instant) {
-	addTerms(ts.all, x, flow)
+	ts.addTerms(ts.all, x, flow)
 	ts.flowRate.drive(x, flow, true)
 }
 
 // setTerms sets x to the sum of some terms, without convection.
-func setTerms(some []term, x []fv.Data, flow instant) {
+func (s *setup) setTerms(some []term, x []fv.Data, flow instant) {
 	for _, component := range x {
 		flow.Clear(component)
 	}
-	addTerms(some, x, flow)
+	s.addTerms(some, x, flow)
 }
 
-func addTerms(some []term, x []fv.Data, flow instant) {
+func (s *setup) addTerms(some []term, x []fv.Data, flow instant) {
 	for _, t := range some {
 		t.add(x, flow)
 	}
+	s.bodies.Mask(flow.Range, x...)
 	for _, component := range x {
 		flow.AverageDown(component)
 	}

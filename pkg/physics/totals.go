@@ -182,8 +182,8 @@ func (t *totals) settle(all fv.Range, w []fv.Data) (overfull string) {
 // stay as they are, and the range is kept. If that is not enough it fills the room that the bounds leave.
 func (t *totals) pay(all fv.Range, x fv.Data, amount float64, of *Scalar) (paid bool) {
 	lo, hi := math.Inf(1), math.Inf(-1)
-	for l, level := range all.Levels {
-		lo, hi = extremes(level, x[l], lo, hi)
+	for l := range all.Levels {
+		lo, hi = t.extremes(all.Mesh, l, x[l], lo, hi)
 	}
 	t.ends = [2]float64{-lo, hi}
 	t.comm.Max(t.ends[:])
@@ -195,13 +195,13 @@ func (t *totals) pay(all fv.Range, x fv.Data, amount float64, of *Scalar) (paid 
 		return true
 	}
 	if !of.bounded() {
-		return t.spread(all, x, amount, func(float64) float64 { return math.Abs(amount) / all.Volume() * 2 })
+		return t.spread(all, x, amount, func(float64) float64 { return math.Abs(amount) / t.bodies.cellVolume * 2 })
 	}
 	bound := of.Bounds[0]
 	if amount > 0 {
 		bound = of.Bounds[1]
 	}
-	most := 2 * math.Abs(amount) / all.Volume() * float64(all.Levels[0].Count())
+	most := 2 * math.Abs(amount) / t.bodies.cellVolume * float64(all.Levels[0].Count())
 	return t.spread(all, x, amount, func(v float64) float64 { return min(math.Abs(bound-v), most) }) ||
 		math.Abs(amount) <= scalarNoise*math.Abs(bound)*all.Volume()
 }
@@ -217,6 +217,7 @@ func (t *totals) spread(all fv.Range, x fv.Data, amount float64, roomAt func(val
 			}
 		})
 	}
+	t.bodies.Mask(all, room)
 	share := amount / t.integral(all, room)
 	if !(math.Abs(share) <= 1) {
 		return false

@@ -73,7 +73,7 @@ func (d Domain) cellCount() float64 {
 // Validate returns a [*SettingError] for the first setting that is out of range.
 func (c Config) Validate() error {
 	c = c.WithDefaults()
-	for _, check := range []func() error{c.Domain.validate, c.validateRanges, c.validateFlow, c.validateAMR, c.validateStatistics} {
+	for _, check := range []func() error{c.Domain.validate, c.validateRanges, c.validateFlow, c.validateAMR, c.validateStatistics, c.validateBodies} {
 		if err := check(); err != nil {
 			return err
 		}

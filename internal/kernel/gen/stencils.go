@@ -17,6 +17,7 @@ var stencils = []stencil{
 	{"maxAbs", maxAbs},
 	{"speeds", speeds},
 	{"distance", distance},
+	{"dot", dot},
 	{"squares", squares},
 	{"runningMean", runningMean},
 	{"meanProduct", meanProduct},
@@ -165,6 +166,10 @@ func distance(k *formula) {
 	size := k.array("x").at(here).minus(k.array("y").at(here)).abs()
 	k.result("sum").add(size)
 	k.result("largest").raise(size)
+}
+
+func dot(k *formula) {
+	k.result("sum").add(k.array("x").at(here).times(k.array("y").at(here)))
 }
 
 func squares(k *formula) {

@@ -20,7 +20,7 @@ func (m *Mesh) NewBlend() *Blend {
 	}
 	b := &Blend{}
 	for l := range m.levels {
-		level := m.level(l)
+		level := m.levels[l]
 		b.shares, b.upwind = append(b.shares, make([]float64, len(level.anchors))), append(b.upwind, make([]float64, len(level.faces.around)))
 	}
 	return b
@@ -33,7 +33,7 @@ var resolvedPeclet = 8.0
 // Follow sets each blend from the fastest cell in sight of each rim, for a field with the diffusivity of the same number.
 func (m *Mesh) Follow(r fv.Range, blends []*Blend, diffusivities []float64, u []fv.Data) {
 	for l := r.Lo; l <= r.Hi && m != nil; l++ {
-		level := m.level(l)
+		level := m.levels[l]
 		squares := zeros(level.faces.squares, len(level.band.wants))
 		for d, h := range level.Width[:level.Dim] {
 			level.gather(u[d][l])

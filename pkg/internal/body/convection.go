@@ -10,7 +10,7 @@ import (
 // carried says that the fields after the velocity go with the last [Mesh.FindCarrier].
 func (m *Mesh) Convect(r fv.Range, dst, fields []fv.Data, c []Conditions, carried bool) {
 	for l := r.Lo; l <= r.Hi && m != nil; l++ {
-		level := m.level(l)
+		level := m.levels[l]
 		t := &level.faces
 		level.averageOnFaces(l, fields, c)
 		for f, x := range dst {
@@ -80,7 +80,7 @@ func (l *level) findFluxes(f int, upwind []float64, carried bool) {
 // FindCarrier keeps the face values of w less the face slopes of φ around the rim. The ghosts must be those of a projection.
 func (m *Mesh) FindCarrier(r fv.Range, w []fv.Data, ofW []Conditions, phi fv.Data, ofPhi *Conditions) {
 	for l := r.Lo; l <= r.Hi && m != nil; l++ {
-		level := m.level(l)
+		level := m.levels[l]
 		add := func(d int, weight float64, of func(a, b, c, d float64) float64) {
 			t, v := &level.faces, level.values
 			for i := range t.fluxes[d] {
@@ -99,4 +99,3 @@ func (m *Mesh) FindCarrier(r fv.Range, w []fv.Data, ofW []Conditions, phi fv.Dat
 		}
 	}
 }
-

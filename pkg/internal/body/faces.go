@@ -71,6 +71,11 @@ func (l *level) planFaces(rim []boxlayout.Index) {
 			l.faces.cells = append(l.faces.cells, c)
 		}
 	}
+	for i := range l.own {
+		for k, side := range l.rims[i].sides {
+			l.crossings[l.rims[i].first+k].face = p.fluxes[p.key(beyond(l.rims[i].cell, side, side%2), side/2)]
+		}
+	}
 	padded := map[int]int{}
 	for _, cell := range rim {
 		for _, side := range l.geometry.anchor(cell).sides {

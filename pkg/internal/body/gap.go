@@ -10,9 +10,17 @@ import (
 // cells fill what the fluid cells leave of the fluid. They count negative where a cell reaches into the body.
 type gap struct {
 	volume float64
+	centre vector  // from the anchor
 	area   float64 // of the surface under it
-	end    vector  // the outward area of its faces on the domain's sides
-	nodes  []node  // of that surface
+	ends   []end
+	nodes  []node // of that surface
+}
+
+// An end is a node of a prism's face on the domain's side.
+type end struct {
+	crossing, side int     // two sides of the cell
+	offset         vector  // from the anchor
+	area           float64 // along the axis of the domain's side
 }
 
 // A node is a point of a quadrature rule on the surface.
@@ -53,17 +61,20 @@ func (g *Geometry) measureGap(r *rim) (moments []float64) {
 			powers := powersOf(x)
 			basis.add(moments, &powers, weight*g.cellVolume()*tangents[0].dot(tangents[1].cross(tangents[2])))
 			for a := range g.Dim {
-				switch end := i[a] / 2; {
+				switch towards := 2*a + i[a]/2; {
 				case a == d && i[a] == 2:
 					n := node{x.times(g.width), face(a, side%2)}
 					r.nodes, r.area = append(r.nodes, n), r.area+math.Copysign(n.area.length(), n.area.dot(r.unit))
-				case a != d && i[a] != 1 && g.kind(beyond(r.cell, 2*a+end, 1)) == beyondWall:
-					r.end = r.end.plus(face(a, end))
+				case a != d && i[a] != 1 && g.kind(beyond(r.cell, towards, 1)) == beyondWall:
+					r.ends = append(r.ends, end{side, towards, x.times(g.width), face(a, towards)[a]})
 				}
 			}
 		}
 	}
-	r.volume = moments[0]
+	if r.volume = moments[0]; math.Abs(r.volume) > 0.01*g.cellVolume() {
+		copy(r.centre[:g.Dim], moments[1:])
+		r.centre = r.centre.times(g.width).scaled(1 / r.volume)
+	}
 	return moments
 }
 

@@ -25,6 +25,7 @@ type level struct {
 	points  *cellList
 	anchors []*anchor
 	own     int
+	byBody  []anchorList
 
 	rims      []rimUse
 	rimNumber map[boxlayout.Index]int
@@ -49,7 +50,8 @@ type crossing struct {
 	wide           bool  // x₁ is a fluid cell
 	opposite       int   // if x₁ is solid, the crossing towards it; else −1
 	nearness       float64
-	out0, out1     int // where x₀ and x₁ lie in a field, or −1 if they are not this rank's fluid
+	face           int32 // among the flux faces, if x₀ is this rank's
+	out0, out1     int   // where x₀ and x₁ lie in a field, or −1 if they are not this rank's fluid
 }
 
 // A cellList numbers cells of a level, and gathers a value for each.
@@ -159,14 +161,17 @@ func newLevel(of *fv.Level, g *Geometry, finer *boxlayout.Layout, ratio int) *le
 	}
 	l.findBlockedFaces()
 	l.planFaces(around)
+	l.listAnchors()
 	l.band.plan = gather.New(l.Comm, l.band.wants, l.band.positionOfKey)
-	l.points.plan = gather.New(l.Comm, l.points.wants[l.own:], func(key int64) int {
-		_, cell := l.points.decode(key)
-		return int(l.points.numbers[cell])
-	})
+	l.points.plan = gather.New(l.Comm, l.points.wants[l.own:], l.pointOfKey)
 	l.values = make([]float64, len(l.band.wants)+2*len(l.crossings))
 	l.faces.placeGhosts(len(l.band.wants))
 	return l
+}
+
+func (l *level) pointOfKey(key int64) int {
+	_, cell := l.points.decode(key)
+	return int(l.points.numbers[cell])
 }
 
 // rimAround returns the cells of the rim within some cells of this rank's patches, in order.
@@ -202,7 +207,11 @@ func (g *Geometry) onRim(cell boxlayout.Index) bool {
 // holds reports that the level has a cell, and is not to leave it to a finer one.
 func (l *level) holds(cell boxlayout.Index) bool {
 	_, found := l.band.box(cell)
-	return found && (l.finer == nil || len(l.finer.Overlaps(boxlayout.Cell(cell).Refine(l.Dim, l.ratio))) == 0)
+	return found && (l.finer == nil || !covers(l.finer, cell, l.ratio))
+}
+
+func covers(finer *boxlayout.Layout, cell boxlayout.Index, ratio int) bool {
+	return len(finer.Overlaps(boxlayout.Cell(cell).Refine(finer.Dim, ratio))) > 0
 }
 
 func (l *level) inBand(cell boxlayout.Index) int32 {

@@ -1,20 +1,24 @@
 package body
 
 import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/amrns/amrns/pkg/boxlayout"
 	"github.com/amrns/amrns/pkg/fv"
 )
 
 // Mesh is a mesh with bodies in it. No interface may come within [Margin] of a surface.
-// It sets a level up when that is first used, so all methods are collective.
+// Its operators are collective.
 type Mesh struct {
 	*fv.Mesh
 	set    *Set
 	alone  bool
 	levels []*level
 
-	fluid, open map[[2]int][]boxlayout.Box // by level and patch
-	solver      solver
+	fluid, open, all boxesByPatch
+	solver           solver
 }
 
 // Margin returns how many cells of a level must surround the cells that [Set.Surface] finds. That holds the stencils of
@@ -27,13 +31,14 @@ func NewMesh(s *Set, mesh *fv.Mesh, alone bool, old *Mesh) *Mesh {
 		return nil
 	}
 	m := &Mesh{Mesh: mesh, set: s, alone: alone, levels: make([]*level, len(mesh.Levels))}
-	m.fluid, m.open = map[[2]int][]boxlayout.Box{}, map[[2]int][]boxlayout.Box{}
+	m.fluid, m.open, m.all = boxesByPatch{}, boxesByPatch{}, boxesByPatch{}
 	if old == nil {
-		return m
+		old = &Mesh{}
 	}
-	for l, kept := range old.levels[:min(len(old.levels), len(m.levels))] {
-		if kept != nil && kept.Level == mesh.Levels[l] && kept.finer == m.finer(l) {
-			m.levels[l] = kept
+	copy(m.levels, old.levels)
+	for l, kept := range m.levels {
+		if kept == nil || kept.Level != mesh.Levels[l] || kept.finer != m.finer(l) {
+			m.levels[l] = newLevel(mesh.Levels[l], s.level(l), m.finer(l), m.Ratio)
 		}
 	}
 	for _, x := range old.solver.fields {
@@ -49,20 +54,6 @@ func (m *Mesh) finer(l int) *boxlayout.Layout {
 	return m.Levels[l+1].Layout
 }
 
-func (m *Mesh) level(l int) *level {
-	if m.levels[l] == nil {
-		m.levels[l] = newLevel(m.Levels[l], m.set.level(l), m.finer(l), m.Ratio)
-	}
-	return m.levels[l]
-}
-
-// Prepare sets all levels up.
-func (m *Mesh) Prepare() {
-	for l := 0; m != nil && l < len(m.levels); l++ {
-		m.level(l)
-	}
-}
-
 // Data holds the datum of a condition on the surfaces, by level: the value, or the derivative out of the fluid.
 type Data struct {
 	points [][]float64 // by anchor
@@ -76,43 +67,92 @@ func (m *Mesh) NewData() *Data {
 	}
 	d := &Data{}
 	for l := range m.levels {
-		d.points = append(d.points, make([]float64, len(m.level(l).anchors)))
+		d.points = append(d.points, make([]float64, len(m.levels[l].anchors)))
 	}
 	return d
 }
 
-// On returns the data on level l. The ranks' parts overlap.
-func (d *Data) On(l int) []float64 { return d.points[l] }
+// Copy sets d to x.
+func (d *Data) Copy(x *Data) {
+	d.points, d.slopes = cloneInto(d.points, x.points), cloneInto(d.slopes, x.slopes)
+}
+
+func cloneInto(dst, src [][]float64) [][]float64 {
+	dst = slices.Grow(dst[:0], len(src))[:len(src)]
+	for l := range src {
+		dst[l] = append(dst[l][:0], src[l]...)
+	}
+	return dst
+}
+
+// Clear sets the data to zero.
+func (d *Data) Clear() {
+	for _, values := range slices.Concat(d.points, d.slopes) {
+		clear(values)
+	}
+}
+
+// Add adds a multiple of like data.
+func (d *Data) Add(weight float64, x *Data) {
+	for l := range x.points {
+		floats.AddScaled(d.points[l], weight, x.points[l])
+	}
+	for l := range x.slopes {
+		floats.AddScaled(d.slopes[l], weight, x.slopes[l])
+	}
+}
 
 // Sample sets dst on level l to the functions, by body, at time t. A nil one stands for zero.
 func (m *Mesh) Sample(dst *Data, l int, functions []Function, t float64) {
-	anchors := m.level(l).anchors
-	clear(dst.points[l])
 	for b, f := range functions {
-		if f == nil {
-			continue
-		}
-		var points [3][]float64
-		var numbers []int
-		for i, a := range anchors {
-			if a.body == b {
-				points, numbers = [3][]float64{append(points[0], a.position[0]), append(points[1], a.position[1]), append(points[2], a.position[2])}, append(numbers, i)
+		m.levels[l].sample(b, f, t, func(anchor int, value float64) { dst.points[l][anchor] = value })
+	}
+}
+
+// Visit calls visit with the values of f at this rank's anchors on a body, and their cells.
+func (m *Mesh) Visit(body int, f Function, t float64, visit func(cell boxlayout.Index, value float64)) {
+	for _, level := range m.levels {
+		level.sample(body, f, t, func(anchor int, value float64) {
+			if anchor < level.own {
+				visit(level.rims[anchor].cell, value)
 			}
+		})
+	}
+}
+
+// An anchorList holds the anchors of one body, as a function takes them.
+type anchorList struct {
+	numbers []int
+	points  [3][]float64
+	values  []float64
+}
+
+func (l *level) listAnchors() {
+	l.byBody = make([]anchorList, len(l.geometry.shapes))
+	for i, a := range l.anchors {
+		list := &l.byBody[a.body]
+		list.numbers, list.values = append(list.numbers, i), append(list.values, 0)
+		for d, x := range a.position {
+			list.points[d] = append(list.points[d], x)
 		}
-		values := make([]float64, len(numbers))
-		if len(values) > 0 {
-			f.Eval(values, points[0], points[1], points[2], t)
-		}
-		for j, i := range numbers {
-			dst.points[l][i] = values[j]
-		}
+	}
+}
+
+func (l *level) sample(body int, f Function, t float64, visit func(anchor int, value float64)) {
+	list := &l.byBody[body]
+	if f == nil || len(list.numbers) == 0 {
+		return
+	}
+	f.Eval(list.values, list.points[0], list.points[1], list.points[2], t)
+	for j, i := range list.numbers {
+		visit(i, list.values[j])
 	}
 }
 
 // EachDatum visits this rank's data, with the bodies that they lie on.
 func (m *Mesh) EachDatum(d *Data, visit func(body int, value float64)) {
 	for l := range m.levels {
-		level := m.level(l)
+		level := m.levels[l]
 		for i, a := range level.anchors[:level.own] {
 			visit(a.body, d.points[l][i])
 		}

@@ -31,7 +31,7 @@ func (m *Mesh) Apply(r fv.Range, dst, x fv.Data, op fv.Helmholtz, weight float64
 		return
 	}
 	for l := r.Lo; l <= r.Hi; l++ {
-		level := m.level(l)
+		level := m.levels[l]
 		level.close(l, x[l], c, fv.NoDirection)
 		level.correctLaplacian(dst[l], op.Beta)
 	}
@@ -43,7 +43,7 @@ func (m *Mesh) CorrectDerivative(l int, dst, x field.Field, d int, scale float64
 	if m == nil {
 		return
 	}
-	level := m.level(l)
+	level := m.levels[l]
 	level.close(l, x, c, d)
 	level.correctDerivative(dst, d, scale)
 	clearRuns(dst, level.solid)
@@ -53,7 +53,7 @@ func (m *Mesh) CorrectDerivative(l int, dst, x field.Field, d int, scale float64
 func (m *Mesh) SubtractGradient(r fv.Range, dst, u []fv.Data, phi, scratch fv.Data, c *Conditions) {
 	r.SubtractGradient(dst, u, phi, scratch)
 	for l := r.Lo; l <= r.Hi && m != nil; l++ {
-		level := m.level(l)
+		level := m.levels[l]
 		level.close(l, phi[l], c, fv.NoDirection)
 		for d := range level.Dim {
 			level.correctDerivative(dst[d][l], d, -1)
@@ -68,12 +68,12 @@ func (m *Mesh) Divergence(r fv.Range, dst fv.Data, u []fv.Data, outward fv.FaceD
 	for d := range c {
 		r.FillAlong(u[d], &c[d].Conditions, d)
 		for l := r.Lo; l <= r.Hi && m != nil; l++ {
-			m.level(l).mend(l, u[d][l], &c[d], d)
+			m.levels[l].mend(l, u[d][l], &c[d], d)
 		}
 	}
 	r.Divergence(dst, u, outward)
 	for l := r.Lo; l <= r.Hi && m != nil; l++ {
-		level := m.level(l)
+		level := m.levels[l]
 		for d := range c {
 			m.CorrectDerivative(l, dst[l], u[d][l], d, 1, &c[d])
 		}
@@ -94,11 +94,11 @@ func (m *Mesh) PressureData(r fv.Range, dst *Data, f, w []fv.Data, c []Condition
 	}
 	if dst.slopes == nil {
 		for l := range m.levels {
-			dst.slopes = append(dst.slopes, make([]float64, len(m.level(l).crossings)))
+			dst.slopes = append(dst.slopes, make([]float64, len(m.levels[l].crossings)))
 		}
 	}
 	for l := r.Lo; l <= r.Hi; l++ {
-		level, points, shares := m.level(l), dst.points[l], c[0].Blend.shares[l]
+		level, points, shares := m.levels[l], dst.points[l], c[0].Blend.shares[l]
 		clear(points)
 		for d := range level.Dim {
 			var rate []float64
@@ -151,7 +151,7 @@ func (l *level) blended(r *rimUse, weights []float64, factor, share float64) flo
 func (m *Mesh) Pad(r fv.Range, x fv.Data, c *Conditions) {
 	m.Mask(r, x)
 	for l := r.Lo; l <= r.Hi && m != nil; l++ {
-		level := m.level(l)
+		level := m.levels[l]
 		level.close(l, x[l], c, fv.NoDirection)
 		for _, p := range level.faces.padded {
 			sum := 0.0

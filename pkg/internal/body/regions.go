@@ -2,6 +2,7 @@ package body
 
 import (
 	"math"
+	"slices"
 
 	"github.com/amrns/amrns/pkg/boxlayout"
 	"github.com/amrns/amrns/pkg/field"
@@ -78,7 +79,7 @@ func clearRuns(x []float64, runs []run) {
 func (m *Mesh) Mask(r fv.Range, fields ...fv.Data) {
 	for l := r.Lo; l <= r.Hi && m != nil; l++ {
 		for _, x := range fields {
-			clearRuns(x[l], m.level(l).solid)
+			clearRuns(x[l], m.levels[l].solid)
 		}
 	}
 }
@@ -86,7 +87,7 @@ func (m *Mesh) Mask(r fv.Range, fields ...fv.Data) {
 // MaskNear sets x, a field of level l, to zero where the stencils hold a solid cell.
 func (m *Mesh) MaskNear(l int, x field.Field) {
 	if m != nil {
-		clearRuns(x, m.level(l).near)
+		clearRuns(x, m.levels[l].near)
 	}
 }
 
@@ -95,7 +96,7 @@ func (m *Mesh) FillSolid(l int, x field.Field, value float64) {
 	if m == nil {
 		return
 	}
-	for _, r := range m.level(l).solid {
+	for _, r := range m.levels[l].solid {
 		for at := r[0]; at < r[1]; at++ {
 			x[at] = value
 		}
@@ -107,25 +108,42 @@ func (m *Mesh) MaskFaces(l int, faces []float64) {
 	if m == nil {
 		return
 	}
-	for _, f := range m.level(l).dry {
+	for _, f := range m.levels[l].dry {
 		faces[f] = 0
 	}
 }
 
+// Dry reports that the cell of a boundary face of level l is solid.
+func (m *Mesh) Dry(l, face int) bool {
+	if m == nil {
+		return false
+	}
+	_, found := slices.BinarySearch(m.levels[l].dry, face)
+	return found
+}
+
+// boxesByPatch keeps boxes under their level and patch.
+type boxesByPatch map[[2]int][]boxlayout.Box
+
 // Fluid returns the cells of patch i of level l that are fluid, and that no finer level of the mesh covers.
-func (m *Mesh) Fluid(l, i int) []boxlayout.Box { return m.validWhere(m.fluid, 0, l, i) }
+func (m *Mesh) Fluid(l, i int) []boxlayout.Box { return m.validWhere(m.All(), m.fluid, 0, l, i) }
 
 // Open returns those of them whose fifth differences hold no solid cell.
-func (m *Mesh) Open(l, i int) []boxlayout.Box { return m.validWhere(m.open, widestStencil, l, i) }
+func (m *Mesh) Open(l, i int) []boxlayout.Box {
+	return m.validWhere(m.All(), m.open, widestStencil, l, i)
+}
 
-func (m *Mesh) validWhere(known map[[2]int][]boxlayout.Box, reach, l, i int) []boxlayout.Box {
-	if !m.level(l).touched[i] {
-		return m.All().Valid(l, i)
+// AllFluid is like Fluid, with the covered cells.
+func (m *Mesh) AllFluid(l, i int) []boxlayout.Box { return m.validWhere(m.Only(l), m.all, 0, l, i) }
+
+func (m *Mesh) validWhere(r fv.Range, known boxesByPatch, reach, l, i int) []boxlayout.Box {
+	if !m.levels[l].touched[i] {
+		return r.Valid(l, i)
 	}
 	boxes, ok := known[[2]int{l, i}]
 	if !ok {
-		for _, valid := range m.All().Valid(l, i) {
-			boxes = append(boxes, boxlayout.Merge(m.level(l).geometry.rowsWhere(valid, reach, false), math.MaxInt)...)
+		for _, valid := range r.Valid(l, i) {
+			boxes = append(boxes, boxlayout.Merge(m.levels[l].geometry.rowsWhere(valid, reach, false), math.MaxInt)...)
 		}
 		known[[2]int{l, i}] = boxes
 	}

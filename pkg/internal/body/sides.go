@@ -75,7 +75,7 @@ func (l *level) mend(n int, x field.Field, c *Conditions, d int) {
 func (m *Mesh) MaskBlocked(r fv.Range, faces fv.FaceData) {
 	for l := r.Lo; l <= r.Hi && m != nil; l++ {
 		m.MaskFaces(l, faces[l])
-		for _, b := range m.level(l).blocked {
+		for _, b := range m.levels[l].blocked {
 			faces[l][b.strip.First+b.face] = 0
 		}
 	}
@@ -85,6 +85,6 @@ func (m *Mesh) MaskBlocked(r fv.Range, faces fv.FaceData) {
 func (m *Mesh) Fill(r fv.Range, x fv.Data, c *Conditions) {
 	r.Fill(x, &c.Conditions)
 	for l := r.Lo; l <= r.Hi && m != nil; l++ {
-		m.level(l).mend(l, x[l], c, fv.NoDirection)
+		m.levels[l].mend(l, x[l], c, fv.NoDirection)
 	}
 }

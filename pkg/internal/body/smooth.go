@@ -20,7 +20,9 @@ func (s *solution) top(l int) float64 {
 // maxCondition is the condition number up to which sweeps alone are cheaper than coarser graphs.
 const maxCondition = 20
 
-func (s *solution) wellConditioned() bool { return math.Abs(s.top(s.Hi)) <= maxCondition*math.Abs(s.Alpha) }
+func (s *solution) wellConditioned() bool {
+	return math.Abs(s.top(s.Hi)) <= maxCondition*math.Abs(s.Alpha)
+}
 
 var FineSweeps = 4
 var FineCutoff = 0.175
@@ -72,7 +74,7 @@ func (s *solution) smooth(z, b fv.Data, weights []float64, fromZero bool) {
 		s.AverageDown(z)
 		s.Mesh.Fill(s.Range, z, s.homogeneous)
 		for l := s.Lo; l <= s.Hi; l++ {
-			level, scale := s.level(l), weight/s.top(l)
+			level, scale := s.levels[l], weight/s.top(l)
 			star := fv.Helmholtz{Alpha: -scale * s.Alpha, Beta: -scale * s.Beta}.OblongStar(level.Dim, 2, level.Width)
 			star.B, star.Update, star.SkipMax = scale, true, true
 			for _, p := range level.Pass {

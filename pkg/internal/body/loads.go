@@ -1,0 +1,241 @@
+package body
+
+import (
+	"math"
+
+	"github.com/amrns/amrns/pkg/comm"
+	"github.com/amrns/amrns/pkg/fv"
+)
+
+// Tally sums what each body gets of each unknown, and the torque of the momentum. The first unknowns are the velocity.
+//
+// What reaches a surface is what passes the crossings, and what the gap in between produces but does not keep.
+// That is the load to which the flow has answered, and is more accurate than the stress of the polynomials.
+type Tally struct {
+	mesh     *Mesh
+	unknowns int
+	centre   vector
+	sums     []comm.Sum // by body: the unknowns, then the torque
+}
+
+// NewTally takes the centre of the torques.
+func (m *Mesh) NewTally(unknowns int, centre [3]float64) *Tally {
+	return &Tally{m, unknowns, centre, make([]comm.Sum, len(m.set.shapes)*(unknowns+3))}
+}
+
+// Totals returns the sums over the ranks, by body: the unknowns, then the torque.
+func (t *Tally) Totals() []float64 { return totals(t.mesh.Levels[0].Comm, t.sums) }
+
+func totals(ranks *comm.Comm, sums []comm.Sum) []float64 {
+	ranks.Total(sums)
+	values := make([]float64, len(sums))
+	for i := range sums {
+		values[i] = sums[i].Value()
+	}
+	return values
+}
+
+// add counts an amount of unknown c, at an offset from an anchor.
+func (t *Tally) add(a *anchor, offset vector, c int, amount float64) {
+	if t.sums[a.body*(t.unknowns+3)+c].Add(amount); c < t.mesh.Levels[0].Dim {
+		var force vector
+		force[c] = amount
+		t.addTorque(a, a.position.minus(t.centre).plus(offset).cross(force))
+	}
+}
+
+func (t *Tally) addTorque(a *anchor, torque vector) {
+	for d, v := range torque {
+		t.sums[a.body*(t.unknowns+3)+t.unknowns+d].Add(v)
+	}
+}
+
+// eachRim visits this rank's rim on level l, as far as no finer level covers it.
+func (m *Mesh) eachRim(l int, visit func(r *rimUse)) {
+	level := m.levels[l]
+	for i := range level.own {
+		if r := &level.rims[i]; !m.alone || l+1 == len(m.Levels) || !covers(m.Levels[l+1].Layout, r.cell, m.Ratio) {
+			visit(r)
+		}
+	}
+}
+
+// eachCrossing visits those of that rim, but not where the conditions, if any, give the flux. centre counts from the anchor.
+func (m *Mesh) eachCrossing(l int, c *Conditions, visit func(r *rimUse, k, side int, centre vector)) {
+	m.eachRim(l, func(r *rimUse) {
+		for i, side := range r.sides {
+			if c == nil || c.kind(r.body) != Neumann {
+				visit(r, r.first+i, side, outward(side).scaled(0.5).minus(r.offset).times(m.Levels[l].Width))
+			}
+		}
+	})
+}
+
+// AddConvection adds the flux of each field less its reference value, with which a small error in the flux of volume would count.
+// The ghosts on the sides must be filled.
+func (t *Tally) AddConvection(fields []fv.Data, c []Conditions, reference []float64) {
+	for l, level := range t.mesh.levels {
+		level.averageOnFaces(l, fields, c)
+		for f := range fields {
+			level.findFluxes(f, c[f].Blend.upwind[l], false)
+			t.mesh.eachCrossing(l, &c[f], func(r *rimUse, k, side int, centre vector) {
+				d, face := side/2, level.crossings[k].face
+				speed := level.faces.means[d][d][level.faces.fluxes[d][face].stencil]
+				t.add(r.anchor, centre, f, signOf(side)*level.FaceArea(d)*(level.faces.flux[d][face]-reference[f]*speed))
+			})
+		}
+	}
+}
+
+// AddDiffusion adds that of unknown f. The stress has a part ν ∇uᵀ too, which exerts no force, but the torque ν ∮ n × u.
+func (t *Tally) AddDiffusion(f int, x fv.Data, c *Conditions, diffusivity float64) {
+	for l, level := range t.mesh.levels {
+		level.close(l, x[l], c, fv.NoDirection)
+		t.mesh.eachCrossing(l, c, func(r *rimUse, k, side int, centre vector) {
+			weight := diffusivity * level.FaceArea(side/2)
+			if t.add(r.anchor, centre, f, -weight*faceSlope(level.line(k))/level.Width[side/2]); f < level.Dim {
+				t.addTorque(r.anchor, outward(side).cross(outward(2*f+1)).scaled(weight*faceValue(level.line(k))))
+			}
+		})
+	}
+}
+
+// AddPressure adds its force on the crossings, less that where the gap ends on a side of the domain.
+func (t *Tally) AddPressure(p fv.Data, c *Conditions) {
+	for l, level := range t.mesh.levels {
+		level.close(l, p[l], c, fv.NoDirection)
+		t.mesh.eachCrossing(l, nil, func(r *rimUse, k, side int, centre vector) {
+			t.add(r.anchor, centre, side/2, signOf(side)*level.FaceArea(side/2)*faceValue(level.line(k)))
+			for i := range r.ends {
+				if e := &r.ends[i]; e.crossing == side {
+					t.add(r.anchor, e.offset, e.side/2, -e.area*t.mesh.onSide(l, r, k, e.side))
+				}
+			}
+		})
+	}
+}
+
+// onSide extrapolates the value on crossing k to a side of the domain that its cell touches.
+func (m *Mesh) onSide(l int, r *rimUse, k, side int) float64 {
+	level := m.levels[l]
+	value := faceValue(level.line(k))
+	for i, o := range r.rim.cells {
+		if o.index() == beyond([3]int{}, side, -1) {
+			value += (level.values[r.cells[0]] - level.values[r.cells[i]]) / 2
+		}
+	}
+	return value
+}
+
+// AddGap adds the integral over the gap of x, which stands for unknown f.
+func (t *Tally) AddGap(f int, x fv.Data, c *Conditions) {
+	for l, level := range t.mesh.levels {
+		level.gather(x[l])
+		t.mesh.eachRim(l, func(r *rimUse) {
+			if c.kind(r.body) != Neumann {
+				t.add(r.anchor, r.centre, f, level.blended(r, r.inGap, r.volume, c.Blend.shares[l][r.point]))
+			}
+		})
+	}
+}
+
+// AddSurface adds what the data say of unknown f, whose conditions are c[f]: the flux where that is given, and what the
+// flow through the surface carries. The momentum that it carries is no force, and is taken out.
+func (t *Tally) AddSurface(f int, x fv.Data, c []Conditions, diffusivity, reference float64) {
+	for l, level := range t.mesh.levels {
+		t.mesh.eachRim(l, func(r *rimUse) {
+			through := 0.0
+			for d := range level.Dim {
+				through += r.area * r.unit[d] * c[d].Surface.points[l][r.point]
+			}
+			switch datum := c[f].Surface.points[l][r.point]; {
+			case f < level.Dim:
+				t.add(r.anchor, vector{}, f, -through*datum)
+			case c[f].kind(r.body) == Neumann:
+				t.add(r.anchor, vector{}, f, through*x[l][level.crossings[r.first].out0]-diffusivity*r.area*datum)
+			default:
+				t.add(r.anchor, vector{}, f, through*reference)
+			}
+		})
+	}
+}
+
+// AddGapIntegral adds to sum this rank's part of the integral of x over all gaps of the range. With the fluid cells, they make up the fluid.
+func (m *Mesh) AddGapIntegral(sum *comm.Sum, r fv.Range, x fv.Data, blend *Blend, weight float64) {
+	for l := r.Lo; l <= r.Hi && m != nil; l++ {
+		level := m.levels[l]
+		level.gather(x[l])
+		m.eachRim(l, func(r *rimUse) { sum.Add(weight * level.blended(r, r.inGap, r.volume, blend.shares[l][r.point])) })
+	}
+}
+
+// Extent describes the wetted surface of a body.
+type Extent struct {
+	Area, Resolved float64 // the second is the share of the polynomials
+	Gap            float64 // the volume of the gap
+	// Centroid is that of the volume within the surface, which is closed by a cone if need be. For a plate it is that of the surface.
+	Centroid [3]float64
+}
+
+// Extents returns that of each body, under a blend.
+func (m *Mesh) Extents(blend *Blend) []Extent {
+	extents := make([]Extent, len(m.set.shapes))
+	for b, sums := range m.sumOverRim(6, func(l int, r *rimUse, add func(int, float64)) {
+		add(3, r.area)
+		add(4, r.area*blend.shares[l][r.point])
+		add(5, r.volume)
+		for _, n := range r.nodes {
+			for d, x := range r.position.plus(n.offset) {
+				add(d, x*math.Copysign(n.area.length(), n.area.dot(r.unit)))
+			}
+		}
+	}) {
+		if area := sums[3]; area > 0 {
+			extents[b] = Extent{area, sums[4] / area, sums[5], vector(sums).scaled(1 / area)}
+		}
+	}
+	dim := float64(m.Levels[0].Dim)
+	for b, sums := range m.sumOverRim(5, func(l int, r *rimUse, add func(int, float64)) {
+		add(4, r.area*m.Levels[l].H)
+		for _, n := range r.nodes {
+			x := r.position.plus(n.offset).minus(extents[r.body].Centroid)
+			cone := x.dot(n.area) / dim
+			add(3, cone)
+			for d := range x {
+				add(d, cone*x[d]*dim/(dim+1))
+			}
+		}
+	}) {
+		if volume, skin := sums[3], sums[4]; math.Abs(volume) > 0.05*skin {
+			extents[b].Centroid = vector(extents[b].Centroid).plus(vector(sums).scaled(1 / volume))
+		}
+	}
+	return extents
+}
+
+// sumOverRim returns n sums for each body.
+func (m *Mesh) sumOverRim(n int, terms func(l int, r *rimUse, add func(i int, v float64))) (byBody [][]float64) {
+	sums := make([]comm.Sum, n*len(m.set.shapes))
+	for l := range m.levels {
+		m.eachRim(l, func(r *rimUse) { terms(l, r, func(i int, v float64) { sums[n*r.body+i].Add(v) }) })
+	}
+	for values := totals(m.Levels[0].Comm, sums); len(values) > 0; values = values[n:] {
+		byBody = append(byBody, values[:n])
+	}
+	return byBody
+}
+
+// Outflows sets dst, in the cells of the rim, to the volume that leaves through the surface, per volume of the cell; and gross to its magnitude.
+// c holds the conditions of the velocity.
+func (m *Mesh) Outflows(dst, gross fv.Data, c []Conditions) {
+	for l, level := range m.levels {
+		m.eachRim(l, func(r *rimUse) {
+			var u vector
+			for d := range level.Dim {
+				u[d] = c[d].Surface.points[l][r.point] * r.area / level.CellVolume()
+			}
+			at := level.crossings[r.first].out0
+			dst[l][at], gross[l][at] = dst[l][at]+u.dot(r.unit), gross[l][at]+u.length()
+		})
+	}
+}

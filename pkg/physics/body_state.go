@@ -1,0 +1,303 @@
+package physics
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/amrns/amrns/internal/kernel"
+	"github.com/amrns/amrns/pkg/fv"
+	"github.com/amrns/amrns/pkg/internal/body"
+	"github.com/amrns/amrns/pkg/internal/tags"
+)
+
+const (
+	solidName   = "solid"
+	gapRatesKey = "gap_rates"
+)
+
+// bodyState is what a flow with bodies carries besides its unknowns.
+//
+// The datum of q on a surface is noisy, so the projection does part of the pressure's work: the pressure is q + π, where
+// π = p̄ + φ/k. Each step starts with p̄ = keptPressure·π, which leaves its projection that much less to do.
+type bodyState struct {
+	*setup
+	pressure fv.Data   // π
+	gapRates []float64 // how fast the gaps gained each unknown in the last step, as a [body.Tally] has it
+	solid    fv.Data   // see [setup.solidCells]; found when first needed
+	mesh     *fv.Mesh
+	// After a checkpoint with other bodies: the cells that were solid there.
+	wasSolid fv.Data
+}
+
+// keptPressure is below 1 so that π dies away in the waves that the projection does not see.
+var keptPressure = 0.9
+
+func (b *bodyState) stored() *storedField {
+	return &storedField{name: "bodies.pressure", data: &b.pressure}
+}
+
+func (b *bodyState) fieldsOn(int) int { return 2 * min(len(b.cfg.Bodies), 1) }
+
+func (b *bodyState) start(m *fv.Mesh) {
+	if b.mesh = m; b.bodies.any() {
+		b.pressure, b.gapRates = m.New(), make([]float64, len(b.cfg.Bodies)*(len(b.unknowns)+3))
+	}
+}
+
+func (b *bodyState) save(st *State) {
+	if !b.bodies.any() {
+		return
+	}
+	b.stored().save(st)
+	st.Numbers[gapRatesKey] = slices.Clone(b.gapRates)
+	for l, x := range b.solidCells() {
+		st.Levels[l].Add(solidName, x)
+	}
+}
+
+func (b *bodyState) restore(from *savedState, m *fv.Mesh) {
+	b.start(m)
+	rates, hadBodies := from.Numbers[gapRatesKey]
+	if !hadBodies && !b.bodies.any() {
+		return
+	}
+	was := m.New()
+	for l := 0; hadBodies && l < len(was); l++ {
+		was[l] = from.field(l, solidName)
+	}
+	switch {
+	case from.missing != nil:
+	case b.comm.MaxOf(largestDistance(m.All(), was, b.solidCells())) > 0 || len(rates) != len(b.gapRates):
+		b.wasSolid = was
+	default:
+		b.stored().restore(from, m)
+		copy(b.gapRates, rates)
+	}
+}
+
+func (b *bodyState) regrid(t *transfer) {
+	if b.mesh, b.solid = t.Mesh, nil; b.bodies.any() {
+		b.stored().regrid(t)
+		b.bodies.Mask(t.All(), b.pressure)
+	}
+}
+
+// scalePressure multiplies π by a factor from 0 to 1.
+func (b *bodyState) scalePressure(factor float64) {
+	switch {
+	case !b.bodies.any() || factor == 1:
+	case factor == 0:
+		b.mesh.All().Clear(b.pressure)
+	default:
+		b.mesh.All().Scale(b.pressure, factor)
+	}
+}
+
+// solidCells returns 1 in the cells that are not fluid, or have such a child, and 0 in the others.
+func (b *bodyState) solidCells() fv.Data {
+	if b.solid == nil {
+		b.solid = b.mesh.New()
+		for l, x := range b.solid {
+			b.bodies.FillSolid(l, x, 1)
+		}
+		b.mesh.All().AverageDown(b.solid)
+		for _, x := range b.solid {
+			for i, v := range x {
+				x[i] = math.Ceil(v)
+			}
+		}
+	}
+	return b.solid
+}
+
+// continueInto fills the cells of the fields in which solid is 1, from their neighbours: for fluid that comes to be where
+// a body was. Cells far from any fluid get the mean. That is of first order.
+func (s *setup) continueInto(m *fv.Mesh, solid fv.Data, fields []fv.Data) {
+	const layers = 6
+	var borrowed [3]fv.Data
+	s.scratch.fill(borrowed[:])
+	defer s.scratch.give(borrowed[:]...)
+	all, known, count, sum := m.All(), borrowed[0], borrowed[1], borrowed[2]
+	neighbours := kernel.Star{Dim: s.dim, Radius: 1, Near: 1, SkipMax: true}
+	for _, x := range fields {
+		eachValue(m, func(l, at int) {
+			known[l][at] = 1 - solid[l][at]
+			x[l][at] *= known[l][at]
+		})
+		mean := all.Integral(x, fv.Plain) / max(all.Integral(known, fv.Plain), math.SmallestNonzeroFloat64)
+		for range layers {
+			for l, level := range m.Levels {
+				m.Only(l).Close(l, x[l], &mirrored)
+				m.Only(l).Close(l, known[l], &mirrored)
+				for _, p := range level.Pass {
+					kernel.Apply(sum[l], x[l], x[l], &p.Cells, &neighbours)
+					kernel.Apply(count[l], known[l], known[l], &p.Cells, &neighbours)
+				}
+			}
+			eachValue(m, func(l, at int) {
+				if known[l][at] == 0 && count[l][at] > 0 {
+					x[l][at], known[l][at] = sum[l][at]/count[l][at], 1
+				}
+			})
+		}
+		eachValue(m, func(l, at int) { x[l][at] += (1 - known[l][at]) * mean })
+	}
+}
+
+func eachValue(m *fv.Mesh, visit func(l, at int)) {
+	for l, level := range m.Levels {
+		eachRow(level, func(from, to int) {
+			for at := from; at < to; at++ {
+				visit(l, at)
+			}
+		})
+	}
+}
+
+// interpolated returns the fields that a regrid moves, but for the past.
+func (s *state) interpolated() []fv.Data {
+	fields := slices.Clone(s.means.sums)
+	for f := range s.storedFields {
+		fields = append(fields, *f.data)
+	}
+	return fields
+}
+
+// adoptBodies follows a restore. If the bodies or their levels have changed, it fits the mesh and the flow to them.
+func (s *Solver) adoptBodies() error {
+	st, p := &s.state, s.setup
+	if was := st.bodies.wasSolid; was != nil {
+		s.notes = append(s.notes, "the bodies are not those of the checkpoint; the flow goes on around the new ones")
+		p.continueInto(s.mesh, was, st.interpolated())
+	} else if s.regridder.surfaces.heldBy(s.mesh) {
+		return s.checkBodies()
+	} else {
+		p.continueInto(s.mesh, st.bodies.solidCells(), st.interpolated())
+	}
+	st.bodies.wasSolid = nil
+	s.forgetPast()
+	s.moveTo(s.regridder.levelsFor(s.mesh, s.regridder.planLayouts(s.mesh, func(l int) *tags.Set { return s.regridder.tagPresent(s.mesh, l) })))
+	st.bodies.scalePressure(0)
+	if err := s.checkBodies(); err != nil {
+		return err
+	}
+	return s.projectStart(bodyProjections)
+}
+
+// bodyProjections is how often a flow that does not know its bodies is projected. One projection leaves some divergence at the rim.
+const bodyProjections = 4
+
+// checkBodies refuses shapes that are no numbers or leave no fluid, and notes those that the mesh hardly sees.
+func (s *Solver) checkBodies() error {
+	p := s.setup
+	if !p.bodies.any() {
+		return nil
+	}
+	if err := p.checkShapes(); err != nil {
+		return err
+	}
+	s.notes = slices.DeleteFunc(s.notes, func(note string) bool { return s.warned[note] })
+	levels := s.regridder.surfaces.levelsOn(s.mesh)
+	for b, extent := range p.bodies.Extents(p.bodies.blends[0]) {
+		var note string
+		switch name := p.cfg.bodyName(b); {
+		case extent.Area == 0:
+			note = fmt.Sprintf("the flow does not see %s: it lies outside the fluid, or is smaller than a cell of level %d", name, levels[b])
+		case extent.Area < math.Pi*math.Pow(p.widest(levels[b]), float64(p.dim-1)):
+			note = fmt.Sprintf("%s is smaller than a cell of level %d, and acts as if it were as large as one", name, levels[b])
+		default:
+			continue
+		}
+		s.notes, s.warned[note] = append(s.notes, note), true
+	}
+	return s.terms.flowRate.detours.check()
+}
+
+func (s *setup) checkShapes() error {
+	b, at := s.bodies.set.Undefined()
+	var mine error
+	if b >= 0 {
+		mine = fmt.Errorf("is not a number at %s", s.formatPoint(at))
+	}
+	if err := s.comm.Agree(mine); err != nil {
+		return badSetting(bodyKey(int(s.comm.MaxOf(float64(b))), "shape"), "%v", err)
+	}
+	if s.bodies.cellVolume == 0 {
+		return badSetting("body", "the bodies leave no fluid cell; a shape is negative inside its body, unless invert is set")
+	}
+	return nil
+}
+
+func bodyKey(b int, key string) string { return fmt.Sprintf("body.%d.%s", b, key) }
+
+func (c Config) bodyName(b int) string {
+	if c.Bodies[b].Name == "" {
+		return fmt.Sprint("body ", b+1)
+	}
+	return fmt.Sprintf("the body %q", c.Bodies[b].Name)
+}
+
+func (c Config) validateBodies() error {
+	for i, b := range c.Bodies {
+		switch {
+		case b.Shape == nil:
+			return badSetting(bodyKey(i, "shape"), "is missing")
+		case b.Level != nil && (*b.Level < 0 || *b.Level > c.AMR.MaxLevel):
+			return badSetting(bodyKey(i, "level"), "must be from 0 to amr.max_level, which is %d, not %d", c.AMR.MaxLevel, *b.Level)
+		case b.Centre != nil && !finite(b.Centre[0]+b.Centre[1]+b.Centre[2]):
+			return badSetting(bodyKey(i, "centre"), "must be finite numbers")
+		case len(b.Scalars) > len(c.Scalars):
+			return badSetting(bodyKey(i, "scalars"), "has %d conditions, but there are %d scalars", len(b.Scalars), len(c.Scalars))
+		case slices.ContainsFunc(c.Scalars, func(s Scalar) bool { return s.Name == solidName }):
+			return badSetting("scalar.name", "%q is already the name of a field in a flow with bodies", solidName)
+		}
+	}
+	return nil
+}
+
+// checkSurfaces refuses data on the bodies that are not finite, and any closed piece of fluid into which more flows than leaves it.
+func (s *boundaries) checkSurfaces(r fv.Range, b *boundary, t float64) error {
+	worst := -1
+	for c := range s.unknowns {
+		s.bodies.EachDatum(b.surface[c], func(body int, value float64) {
+			if !finite(value) {
+				worst = max(worst, 2*body+min(1, c/s.dim))
+			}
+		})
+	}
+	if worst = int(s.comm.MaxOf(float64(worst))); worst >= 0 {
+		return badSetting(bodyKey(worst/2, [...]string{"velocity", "scalars"}[worst%2]), "is not a finite number all over the surface at t = %g", t)
+	}
+	net, gross := s.scratch.take(), s.scratch.take()
+	defer s.scratch.give(net, gross)
+	r.Clear(net)
+	r.Clear(gross)
+	for l, level := range r.Levels {
+		for i := range level.Strips {
+			strip := &level.Strips[i]
+			for f := 0; f < len(strip.At) && strip.Side != fv.Interface; f++ {
+				flux := strip.Sign() * b.value[strip.Direction][l][strip.First+f] / level.Width[strip.Direction]
+				net[l][strip.At[f]] += flux
+				gross[l][strip.At[f]] += math.Abs(flux)
+			}
+		}
+	}
+	var velocity [3]body.Conditions
+	for d := range s.dim {
+		velocity[d] = s.given(b, d)
+	}
+	s.bodies.Outflows(net, gross, velocity[:s.dim])
+	conditions := s.bodies.potential(fv.Conditions{Closures: s.closures.potential}, nil)
+	through := s.bodies.ClosedIntegrals(r, gross, &conditions)
+	for piece, excess := range s.bodies.ClosedIntegrals(r, net, &conditions) {
+		if share := 2 * math.Abs(excess) / (through[piece] + math.Abs(excess)); share > maxNetFluxWithBodies {
+			return badSetting("boundary", "the sides and the bodies' surfaces give a closed part of the fluid a net outward flux of %.3g at t = %g, "+
+				"which is %.3g%% of the flow through it; balance the velocities, or open the way to an outflow", excess, t, 100*share)
+		}
+	}
+	return nil
+}
+
+// maxNetFluxWithBodies is like [maxNetFlux]. Where a body meets a side, whole faces count or do not.
+const maxNetFluxWithBodies = 0.05

@@ -1,0 +1,64 @@
+package physics
+
+import (
+	"github.com/amrns/amrns/pkg/fv"
+)
+
+// recallPressure sets the step's −G p̄. See [bodyState].
+func (s *imex) recallPressure(r fv.Range) {
+	kept := s.state.pressure
+	r.Scale(kept, keptPressure)
+	r.AverageDown(kept)
+	conditions := s.bodies.potential(fv.Conditions{Closures: s.closures.potential}, nil)
+	s.bodies.Fill(r, kept, &conditions)
+	for _, x := range s.recalled {
+		r.Clear(x)
+	}
+	s.bodies.SubtractGradient(r, s.recalled, s.recalled, kept, s.phi, &conditions)
+}
+
+// completeWithBodies adds to X the kept pressure's gradient, and the force that holds a flow rate.
+func (s *imex) completeWithBodies(at stage, x []fv.Data) {
+	for d, gradient := range s.recalled {
+		at.Combine(x[d], 1, x[d], 1, gradient)
+	}
+	var diffusion *weighted
+	if at.implicit {
+		diffusion = &weighted{s.diffused[at.index], 1 / (at.length() * gamma)}
+	}
+	s.terms.flowRate.detours.drive(at.Range, x, diffusion)
+}
+
+// keepPressure follows the step's last projection.
+func (s *imex) keepPressure(at stage) {
+	at.Combine(s.state.pressure, 1, s.state.pressure, 1/at.length(), s.phi)
+}
+
+// findPressureWithBodies is [outputs.findPressure] as a step finds it, which is the pressure that the flow has answered to.
+func (o *outputs) findPressureWithBodies(at stage, flow instant, tolerance float64, st *state) error {
+	all, q := flow.Range, o.pressure
+	o.terms.sum(o.rate, flow)
+	for d, w := range flow.w[:o.dim] {
+		conditions := o.diffusion(at.boundary, d)
+		o.bodies.Fill(all, w, &conditions)
+	}
+	o.boundaries.acceleration(o.acceleration, at, flow)
+	if err := o.projection.solvePressure(outputSystem, q, o.rate, flow, o.acceleration, tolerance); err != nil {
+		return err
+	}
+	all.Combine(q, 1, q, 1, st.bodies.pressure)
+	o.ofPressure = o.projection.keepConditions(o.sides, o.surface)
+	if detours := &o.terms.flowRate.detours; detours.active() {
+		o.bodies.Fill(all, q, &o.ofPressure)
+		o.projection.subtractGradient(all, o.rate, o.rate, q)
+		for d, w := range flow.w[:o.dim] {
+			conditions := o.diffusion(at.boundary, d)
+			o.bodies.Apply(all, o.rate[d], w, fv.Helmholtz{Beta: o.cfg.Viscosity}, 1, o.rate[d], &conditions)
+		}
+		o.drivingForce = detours.drive(all, o.rate, nil)
+		detours.addPressure(all, q, o.surface, o.drivingForce)
+	}
+	o.removeMean(all, q)
+	o.bodies.Fill(all, q, &o.ofPressure)
+	return nil
+}
