@@ -60,8 +60,11 @@ func (o *outputs) sumBodyLoads(all fv.Range, st *state) []float64 {
 	defer o.scratch.give(sources...)
 	flow := instant{Range: all, t: st.time, u: w, w: w, boundary: b}
 	o.setTerms(o.terms.all[1:], sources, flow)
+	for c := range w {
+		given[c], convected[c] = o.given(b, c), o.convected(b, c)
+	}
 	for c, x := range w {
-		if given[c], convected[c] = o.given(b, c), o.convected(b, c); c >= o.dim {
+		if c >= o.dim {
 			references[c] = o.scales.middle(c)
 		} else {
 			o.terms.flowRate.addUniform(all, sources[c], o.drivingForce[c])
