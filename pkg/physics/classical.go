@@ -117,7 +117,7 @@ func (s *classical) step(r fv.Range, v interval, end, start []fv.Data, first *ou
 	}
 	addClassicalError(s.errors, s.comm, s.sums)
 	// uⁿ⁺¹ = P (u + k Σ (b − a₄) X). So the step's whole pressure gradient is projected twice, as in GePUP-E.
-	s.filter(r, end, k*s.scales.crossing.flow)
+	s.filter(r, end, k, s.scales.crossing.flow)
 	r.Clear(s.phi)
 	walls := s.boundaryAt(r, interval{v.to, v.to}, 0)
 	if err := s.projection.project(r, end, end, s.phi, walls, s.scales.projectionTolerance(r, stageProjectionShare)); err != nil {

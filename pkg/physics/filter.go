@@ -6,11 +6,12 @@ import (
 
 var mirrored = fv.Conditions{Closures: fv.Closures{fv.Even, fv.Even, fv.Even, fv.Even, fv.Even, fv.Even, fv.Even}}
 
-// filter damps the shortest waves of the state after a step in which the flow has travelled so far: w −= ε δ⁴ M δ⁴ w / 256 along each
+// filter damps the shortest waves of the state after a step of some length, at the top speed: w −= ε δ⁴ M δ⁴ w / 256 along each
 // direction, where M is 0 within two cells of a boundary or interface and 1 elsewhere. The operator is symmetric,
 // so it keeps the total and can only remove energy. Away from boundaries its error is of seventh order.
-func (s *setup) filter(r fv.Range, state []fv.Data, travel float64) {
-	if s.cfg.Numerics.Dissipation == 0 {
+func (s *setup) filter(r fv.Range, state []fv.Data, length, speed float64) {
+	travel := length * speed
+	if s.dissipation(r.Lo, speed) == 0 {
 		return
 	}
 	scratch := s.scratch.take()
@@ -22,7 +23,7 @@ func (s *setup) filter(r fv.Range, state []fv.Data, travel float64) {
 			if c >= s.dim { // a scalar must not pass between valid and covered cells, even on a subcycled level
 				coarseSide = r.From(l).Shore(l)
 			}
-			strength := s.cfg.Numerics.Dissipation * min(1, travel/level.H)
+			strength := s.dissipation(l, speed) * min(1, travel/level.H)
 			for d := range s.dim {
 				alone.Close(l, w[l], &mirrored)
 				level.FourthDifference(rough, nil, w[l], d, 1)
@@ -36,6 +37,16 @@ func (s *setup) filter(r fv.Range, state []fv.Data, travel float64) {
 		}
 		r.AverageDown(w)
 	}
+}
+
+// dissipation returns the filter's strength on level l. Wakes that a level does not resolve would gain energy without it,
+// so with bodies it sets in by itself, from a cell Reynolds number of 30 to full strength at 130.
+func (s *setup) dissipation(l int, speed float64) float64 {
+	const onset, ramp = 30, 100
+	if s.cfg.Numerics.Dissipation > 0 || !s.bodies.any() || speed == 0 {
+		return s.cfg.Numerics.Dissipation
+	}
+	return max(0, min((speed*s.widest(l)/s.cfg.Viscosity-onset)/ramp, 1))
 }
 
 // clearBeside zeroes x for two cells on each side of the faces normal to d.

@@ -131,7 +131,7 @@ func (s *imex) step(r fv.Range, v interval, stiff stiffness, state []fv.Data) er
 	if err := s.finish(at, state); err != nil {
 		return err
 	}
-	s.filter(r, state, v.length()*s.scales.crossing.flow)
+	s.filter(r, state, v.length(), s.scales.crossing.flow)
 	if stiff.viscosity {
 		s.keepStokesPressure(at)
 		return nil

@@ -11,23 +11,35 @@ const (
 	diffusionShare         = 0.003
 )
 
+// rimAllowance multiplies the shares in a flow with bodies. The largest residual then lies at the rim, whose truncation
+// error is a hundred times the mean.
+const rimAllowance = 10
+
+// allowance returns the factor on the shares.
+func (s *setup) allowance() float64 {
+	if s.bodies.any() {
+		return rimAllowance * s.cfg.Numerics.Tolerance
+	}
+	return s.cfg.Numerics.Tolerance
+}
+
 // noise is the relative size below which a sum of terms cannot be told from zero.
 const noise = 1e-14
 
 func (s *scales) projectionTolerance(r fv.Range, share float64) float64 {
-	return max(s.cfg.Numerics.Tolerance*share*s.truncation[0], noise*s.speed/r.Levels[r.Hi].H)
+	return max(s.allowance()*share*s.truncation[0], noise*s.speed/r.Levels[r.Hi].H)
 }
 
 // An error in q changes the divergence over a step of length k.
 func (s *scales) pressureTolerance(r fv.Range, k float64) float64 {
 	rate := s.speed / r.Levels[r.Hi].H
-	return max(s.cfg.Numerics.Tolerance*pressureShare*s.truncation[0]/k, noise*rate*rate)
+	return max(s.allowance()*pressureShare*s.truncation[0]/k, noise*rate*rate)
 }
 
 // An error in diffusion adds up from step to step, as does that of convection.
 func (s *scales) diffusionTolerance(c int, k float64) float64 {
 	travel := min(k*max(s.speed, s.diffusiveSpeed()), 2*s.widest(0))
-	return max(s.cfg.Numerics.Tolerance*diffusionShare*travel*s.truncation[c], noise/10*s.size[c])
+	return max(s.allowance()*diffusionShare*travel*s.truncation[c], noise/10*s.size[c])
 }
 
 // stokesTolerance bounds the mean error of the velocity in a stage with stiff viscosity, by a share of the errors in space and in time.

@@ -8,9 +8,10 @@ import (
 
 // Blend holds the polynomial's share in the ghosts of one field.
 type Blend struct {
-	shares [][]float64 // by level and anchor
-	upwind [][]float64 // by level and cell of the face table: the largest share of the fallback within upwindDepth
-	spare  []float64
+	shares   [][]float64           // by level and anchor
+	upwind   [][]float64           // by level and cell of the face table: the largest share of the fallback within upwindDepth
+	sketches [][Free]blendedSketch // by level and kind
+	spare    []float64
 }
 
 // NewBlend returns one that has yet to follow a flow.
@@ -18,7 +19,7 @@ func (m *Mesh) NewBlend() *Blend {
 	if m == nil {
 		return nil
 	}
-	b := &Blend{}
+	b := &Blend{sketches: make([][Free]blendedSketch, len(m.levels))}
 	for l := range m.levels {
 		level := m.levels[l]
 		b.shares, b.upwind = append(b.shares, make([]float64, len(level.anchors))), append(b.upwind, make([]float64, len(level.faces.around)))
@@ -56,6 +57,9 @@ func (m *Mesh) Follow(r fv.Range, blends []*Blend, diffusivities []float64, u []
 		for _, b := range blends {
 			level.shareData(b.shares[l])
 			b.spread(l, level)
+			for kind := range b.sketches[l] {
+				b.sketches[l][kind].known = false
+			}
 		}
 	}
 }

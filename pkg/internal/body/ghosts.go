@@ -146,18 +146,20 @@ func extrapolate(x0, x1 float64, wide bool) float64 {
 // two steps towards each side.
 func (l *level) correct(dst field.Field, weights *[6][2]float64) {
 	values, ghosts := l.values, l.ghosts()
-	for k := range l.crossings {
-		c := &l.crossings[k]
-		w := &weights[c.side]
-		if w[0] == 0 {
-			continue
-		}
-		near := ghosts[2*k] - values[c.y1]
-		if c.out0 >= 0 {
-			dst[c.out0] += float64(w[0]*near) + float64(w[1]*(ghosts[2*k+1]-values[c.y2]))
-		}
-		if c.out1 >= 0 {
-			dst[c.out1] += float64(w[1] * near)
+	for _, i := range l.inOrder {
+		for k := l.rims[i].first; k < l.rims[i].first+len(l.rims[i].sides); k++ {
+			c := &l.crossings[k]
+			w := &weights[c.side]
+			if w[0] == 0 {
+				continue
+			}
+			near := ghosts[2*k] - values[c.y1]
+			if c.out0 >= 0 {
+				dst[c.out0] += float64(w[0]*near) + float64(w[1]*(ghosts[2*k+1]-values[c.y2]))
+			}
+			if c.out1 >= 0 {
+				dst[c.out1] += float64(w[1] * near)
+			}
 		}
 	}
 }

@@ -28,11 +28,13 @@ type level struct {
 	byBody  []anchorList
 
 	rims      []rimUse
+	inOrder   []int // those that change this rank's cells, in an order that does not depend on who owns them
 	rimNumber map[boxlayout.Index]int
 	crossings []crossing
 	blocked   []blockedFace
 	dry       []int // the faces on the domain's sides whose cells are solid
 	faces     faceTable
+	sketch    sketch
 }
 
 // A rimUse is a rim with the places of its stencil.
@@ -159,6 +161,12 @@ func newLevel(of *fv.Level, g *Geometry, finer *boxlayout.Layout, ratio int) *le
 			}
 		}
 	}
+	for _, cell := range around {
+		if i, ok := l.rimNumber[cell]; ok {
+			l.inOrder = append(l.inOrder, i)
+		}
+	}
+	l.planSketch()
 	l.findBlockedFaces()
 	l.planFaces(around)
 	l.listAnchors()

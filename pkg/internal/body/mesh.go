@@ -18,6 +18,7 @@ type Mesh struct {
 	levels []*level
 
 	fluid, open, all boxesByPatch
+	smallRim bool // the polynomials cost less than half of a sweep
 	solver           solver
 }
 
@@ -41,6 +42,17 @@ func NewMesh(s *Set, mesh *fv.Mesh, alone bool, old *Mesh) *Mesh {
 			m.levels[l] = newLevel(mesh.Levels[l], s.level(l), m.finer(l), m.Ratio)
 		}
 	}
+	var excess [1]int64
+	for _, level := range m.levels {
+		for _, r := range level.rims[:level.own] {
+			excess[0] += int64(len(r.ghosts[valueFit]))
+		}
+		for _, p := range level.Patches {
+			excess[0] -= int64(p.Box.Cells())
+		}
+	}
+	mesh.Levels[0].Comm.SumInts(excess[:])
+	m.smallRim = excess[0] < 0
 	for _, x := range old.solver.fields {
 		m.solver.fields = append(m.solver.fields, mesh.Reuse(x))
 	}

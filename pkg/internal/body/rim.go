@@ -79,6 +79,7 @@ type rim struct {
 	onSurface []float64       // gives the value at the anchor, without data
 	inGap     []float64       // gives the integral over the gap, likewise
 	curlCurl  [3][]float64    // by component: gives −n·∇×∇×u at the anchor
+	sketches  [freeFit][][]term
 }
 
 type offset [3]int8
@@ -221,5 +222,6 @@ func (g *Geometry) weigh(r *rim, v *view, gapMoments []float64) bool {
 			r.onSurface, r.inGap = weights[2*n], weights[2*n+1]
 		}
 	}
+	r.sketches = [...][][]term{g.sketchRim(r, valueFit), g.sketchRim(r, slopeFit)}
 	return true
 }

@@ -24,14 +24,20 @@ func (s *solution) wellConditioned() bool {
 	return math.Abs(s.top(s.Hi)) <= maxCondition*math.Abs(s.Alpha)
 }
 
-var FineSweeps = 4
-var FineCutoff = 0.175
+// sketchGain is about the most that sweeps with a [sketch] can gain.
+const sketchGain = 200
+
+var FineSweeps = 3
+var FineCutoff = 0.2
 var Headroom = 1.03
 
 // precondition sets z to about A⁻¹ b. If sweeps alone serve, they aim at the given gain.
 func (s *solution) precondition(z, b fv.Data, gain float64) {
 	if s.system == nil {
 		const mostSweeps = 12
+		if !s.smallRim {
+			gain = min(gain, sketchGain)
+		}
 		bottom := s.Alpha / s.top(s.Hi)
 		sweeps := math.Ceil(math.Acosh(max(1.5*gain, 1)) / math.Acosh((Headroom+bottom)/(Headroom-bottom)))
 		s.smooth(z, b, graphmg.ChebyshevWeights(bottom, Headroom, int(max(1, min(sweeps, mostSweeps)))), true)
@@ -42,7 +48,10 @@ func (s *solution) precondition(z, b fv.Data, gain float64) {
 	s.smooth(z, b, weights, true)
 	s.AverageDown(z)
 	s.Mesh.Fill(s.Range, z, s.homogeneous)
-	s.Mesh.Apply(s.Range, s.spare, z, fv.Helmholtz{Alpha: -s.Alpha, Beta: -s.Beta}, 1, b, s.homogeneous)
+	s.Range.Apply(s.spare, z, fv.Helmholtz{Alpha: -s.Alpha, Beta: -s.Beta}, 1, b)
+	for l := s.Lo; l <= s.Hi; l++ {
+		s.levels[l].correctRoughly(l, s.spare[l], z[l], s.homogeneous, -s.Beta)
+	}
 	s.system.Correct(&s.coarse, z, s.spare)
 	s.smooth(z, b, weights, false)
 	s.Mask(s.Range, z)
@@ -80,8 +89,12 @@ func (s *solution) smooth(z, b fv.Data, weights []float64, fromZero bool) {
 			for _, p := range level.Pass {
 				kernel.Apply(s.spare[l], z[l], b[l], &p.Cells, &star)
 			}
-			level.close(l, z[l], s.homogeneous, fv.NoDirection)
-			level.correctLaplacian(s.spare[l], -scale*s.Beta)
+			if s.system == nil && s.smallRim {
+				level.close(l, z[l], s.homogeneous, fv.NoDirection)
+				level.correctLaplacian(s.spare[l], -scale*s.Beta)
+			} else {
+				level.correctRoughly(l, s.spare[l], z[l], s.homogeneous, -scale*s.Beta)
+			}
 			if l < s.Hi {
 				s.Range.Reflux(l+1, s.spare[l], z, -scale*s.Beta)
 			}

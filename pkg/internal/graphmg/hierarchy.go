@@ -37,7 +37,7 @@ const (
 
 // New coarsens a graph whose finest cells have the given widths. It is collective.
 func New(g *Graph, width [3]float64) *Hierarchy {
-	h := &Hierarchy{comm: g.Comm, weights: SmoothingWeights(g.Dim, coarseSweeps)}
+	h := &Hierarchy{comm: g.Comm, weights: SmoothingWeights(g.Dim, CoarseSweeps)}
 	var parents [][]int32
 	descend := func() {
 		k := coarsen(g, halvedDirections(g.Dim, width))
@@ -93,8 +93,8 @@ func (h *Hierarchy) Floating(pinned []bool) []bool {
 	return floating
 }
 
-var coarseSweeps = 3
-var Cutoff = 0.35
+var CoarseSweeps = 2
+var Cutoff = 0.5
 
 // SmoothingWeights returns Chebyshev's weights for sweeps that damp what a grid twice as coarse cannot represent,
 // for a spectrum that reaches 2.
