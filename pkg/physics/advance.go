@@ -76,7 +76,7 @@ func (s *Solver) try(p *plan) (verdict, error) {
 	st, all, errs := &s.state, s.mesh.All(), s.stepper.errors
 	p.stiff = s.chooser.stiffnessOf(s.mesh, &st.clock, p.length())
 	clear(errs)
-	st.bodies.scalePressure(min(1, st.lastStep/p.length())) // what it holds of a projection's error goes as 1/k
+	st.bodies.lengthen(p.length() / st.lastStep)
 	s.totals.open()
 	if err := s.advanceAll(p); err != nil {
 		return verdict{}, err
@@ -106,7 +106,7 @@ func (s *Solver) takeBack() {
 	for c, w := range s.state.w {
 		s.mesh.All().Copy(w, s.before[c])
 	}
-	s.state.bodies.scalePressure(0)
+	s.state.bodies.forget()
 	s.forgetPast()
 	s.forgetDerived()
 	s.measure()
@@ -176,7 +176,7 @@ func (s *Solver) regridIfDue() error {
 		return nil
 	}
 	if surfaces := s.regridder.surfaces; surfaces.raise(surfaces.levelsOn(s.mesh), layoutsOf(levels)) {
-		s.setup.continueInto(s.mesh, st.bodies.solidCells(), st.interpolated())
+		s.setup.continueInto(s.mesh, s.setup.bodies.solidCells(), st.interpolated())
 	}
 	s.moveTo(levels)
 	s.measure()

@@ -1,6 +1,7 @@
 package physics
 
 import (
+	"math"
 	"slices"
 
 	"github.com/amrns/amrns/pkg/comm"
@@ -23,6 +24,8 @@ type bodies struct {
 	diffusivities []float64
 
 	cellVolume float64 // of the valid fluid cells
+	solid fv.Data // see [bodies.solidCells]; found when first needed
+	mesh *fv.Mesh
 }
 
 func newBodies(s *setup) bodies {
@@ -60,7 +63,7 @@ func (b *Body) condition(c, dim int) ScalarBoundary {
 func (b *bodies) any() bool { return b.set != nil }
 
 func (b *bodies) fit(m *fv.Mesh) {
-	if b.cellVolume = m.Volume(); !b.any() {
+	if b.mesh, b.solid, b.cellVolume = m, nil, m.Volume(); !b.any() {
 		return
 	}
 	b.Mesh = body.NewMesh(b.set, m, false, b.Mesh)
@@ -77,6 +80,23 @@ func (b *bodies) fit(m *fv.Mesh) {
 	}
 	b.comm.Total(volume)
 	b.cellVolume = volume[0].Value()
+}
+
+// solidCells returns 1 in the cells that are not fluid, or have such a child, and 0 in the others. It is collective.
+func (b *bodies) solidCells() fv.Data {
+	if b.solid == nil {
+		b.solid = b.mesh.New()
+		for l, x := range b.solid {
+			b.FillSolid(l, x, 1)
+		}
+		b.mesh.All().AverageDown(b.solid)
+		for _, x := range b.solid {
+			for i, v := range x {
+				x[i] = math.Ceil(v)
+			}
+		}
+	}
+	return b.solid
 }
 
 // follow fits the closures to the flow w.

@@ -22,7 +22,7 @@ func (s *Solver) BodyLoads() ([]BodyLoad, error) {
 	}
 	n, extents := len(p.unknowns), p.bodies.Extents(p.bodies.blends[0])
 	sums, loads := s.outputs.sumBodyLoads(s.mesh.All(), &s.state), make([]BodyLoad, len(extents))
-	floats.Sub(sums, s.state.bodies.gapRates)
+	floats.Sub(sums, s.state.bodies.gaps.rates())
 	for b, extent := range extents {
 		load, of := &loads[b], sums[b*(n+3):]
 		*load = BodyLoad{Area: extent.Area, Resolved: extent.Resolved, ScalarFlux: slices.Clone(of[p.dim:n])}
@@ -54,14 +54,14 @@ func (s *setup) gapContents(w []fv.Data) []float64 {
 // sumBodyLoads returns the loads but for what the gaps keep.
 func (o *outputs) sumBodyLoads(all fv.Range, st *state) []float64 {
 	n, b, t := len(o.unknowns), o.boundaries.at(all, st.time), o.newTally()
-	w, sources, references := o.fields[:n], make([]fv.Data, n), make([]float64, n)
+	w, sources, references, diffusivities := o.fields[:n], make([]fv.Data, n), make([]float64, n), make([]float64, n)
 	given, convected := make([]body.Conditions, n), make([]body.Conditions, n)
 	o.scratch.fill(sources)
 	defer o.scratch.give(sources...)
 	flow := instant{Range: all, t: st.time, u: w, w: w, boundary: b}
 	o.setTerms(o.terms.all[1:], sources, flow)
 	for c := range w {
-		given[c], convected[c] = o.given(b, c), o.convected(b, c)
+		given[c], convected[c], diffusivities[c] = o.given(b, c), o.convected(b, c), o.unknowns[c].diffusivity
 	}
 	for c, x := range w {
 		if c >= o.dim {
@@ -72,8 +72,8 @@ func (o *outputs) sumBodyLoads(all fv.Range, st *state) []float64 {
 		o.bodies.Fill(all, x, &given[c])
 		t.AddDiffusion(c, x, &given[c], o.unknowns[c].diffusivity)
 		t.AddGap(c, sources[c], &given[c])
-		t.AddSurface(c, x, given, o.unknowns[c].diffusivity, references[c])
 	}
+	t.AddSurfaces(w, given, o.bodies.data, st.time, diffusivities, references)
 	t.AddConvection(w, convected, references)
 	t.AddPressure(o.pressure, &o.ofPressure)
 	return t.Totals()

@@ -89,7 +89,7 @@ func randomScene(seed int) Config {
 }
 
 func TestRandomScenesGainNoEnergy(t *testing.T) {
-	const steps, slack, leastGain = 80, 1.01, 4
+	const steps, slack, leastGain, leastStep = 80, 1.001, 4, 0.3
 	for seed := *firstScene; seed < *firstScene+*sceneCount; seed++ {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			cfg := randomScene(seed)
@@ -104,6 +104,10 @@ func TestRandomScenesGainNoEnergy(t *testing.T) {
 				if least, growth = min(least, energy), max(growth, energy/(least+1e-12*first)); !(growth <= slack) {
 					t.Fatalf("ν = %.2g: the energy has grown by %.3g after %d steps", cfg.Viscosity, growth-1, step+1)
 				}
+			}
+			allowed := min(s.scales.courantStep(), stiffNumber*s.setup.diffusionTime(s.mesh)/cfg.Viscosity)
+			if s.LastStep() < leastStep*allowed {
+				t.Errorf("the step has stalled at %.2g of what the speed and the viscosity allow", s.LastStep()/allowed)
 			}
 			gain := min(s.Multigrid()["pressure"].Reduction, s.Multigrid()["projection"].Reduction)
 			if t.Logf("%dD, ν = %.2g: t = %.3g, energy %.2g of the first, most in a step %.5f, multigrid gains %.1f", cfg.Domain.Dim, cfg.Viscosity, s.Time(), least/first, growth, gain); gain < leastGain {

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/amrns/amrns/internal/kernel"
 	"github.com/amrns/amrns/pkg/fv"
 	"github.com/amrns/amrns/pkg/internal/body"
@@ -23,11 +25,33 @@ const (
 type bodyState struct {
 	*setup
 	pressure fv.Data   // π
-	gapRates []float64 // how fast the gaps gained each unknown in the last step, as a [body.Tally] has it
-	solid    fv.Data   // see [setup.solidCells]; found when first needed
+	gaps gapHistory
 	mesh     *fv.Mesh
 	// After a checkpoint with other bodies: the cells that were solid there.
 	wasSolid fv.Data
+}
+
+// A gapHistory holds, for the last two steps and the newer first, the step's length and then the mean rates at which the gaps gained
+// the unknowns, as a [body.Tally] has them.
+type gapHistory []float64
+
+func (h gapHistory) steps() (newer, older []float64) { return h[:len(h)/2], h[len(h)/2:] }
+
+func (h gapHistory) add(length float64, before, after []float64) {
+	newer, older := h.steps()
+	copy(older, newer)
+	newer[0] = length
+	floats.Scale(1/length, floats.SubTo(newer[1:], after, before))
+}
+
+// rates extrapolates them to the present.
+func (h gapHistory) rates() []float64 {
+	newer, older := h.steps()
+	rates := slices.Clone(newer)
+	for i := 1; i < len(rates) && older[0] > 0; i++ {
+		rates[i] += (newer[i] - older[i]) * newer[0] / (newer[0] + older[0])
+	}
+	return rates[1:]
 }
 
 // keptPressure is below 1 so that π dies away in the waves that the projection does not see.
@@ -41,7 +65,7 @@ func (b *bodyState) fieldsOn(int) int { return 2 * min(len(b.cfg.Bodies), 1) }
 
 func (b *bodyState) start(m *fv.Mesh) {
 	if b.mesh = m; b.bodies.any() {
-		b.pressure, b.gapRates = m.New(), make([]float64, len(b.cfg.Bodies)*(len(b.unknowns)+3))
+		b.pressure, b.gaps = m.New(), make(gapHistory, 2*(1+len(b.cfg.Bodies)*(len(b.unknowns)+3)))
 	}
 }
 
@@ -50,8 +74,8 @@ func (b *bodyState) save(st *State) {
 		return
 	}
 	b.stored().save(st)
-	st.Numbers[gapRatesKey] = slices.Clone(b.gapRates)
-	for l, x := range b.solidCells() {
+	st.Numbers[gapRatesKey] = slices.Clone(b.gaps)
+	for l, x := range b.bodies.solidCells() {
 		st.Levels[l].Add(solidName, x)
 	}
 }
@@ -68,47 +92,34 @@ func (b *bodyState) restore(from *savedState, m *fv.Mesh) {
 	}
 	switch {
 	case from.missing != nil:
-	case b.comm.MaxOf(largestDistance(m.All(), was, b.solidCells())) > 0 || len(rates) != len(b.gapRates):
+	case b.comm.MaxOf(largestDistance(m.All(), was, b.bodies.solidCells())) > 0 || len(rates) != len(b.gaps):
 		b.wasSolid = was
 	default:
 		b.stored().restore(from, m)
-		copy(b.gapRates, rates)
+		copy(b.gaps, rates)
 	}
 }
 
 func (b *bodyState) regrid(t *transfer) {
-	if b.mesh, b.solid = t.Mesh, nil; b.bodies.any() {
+	if b.mesh = t.Mesh; b.bodies.any() {
 		b.stored().regrid(t)
 		b.bodies.Mask(t.All(), b.pressure)
 	}
 }
 
-// scalePressure multiplies π by a factor from 0 to 1.
-func (b *bodyState) scalePressure(factor float64) {
-	switch {
-	case !b.bodies.any() || factor == 1:
-	case factor == 0:
+// forget starts again from what a step can find by itself.
+func (b *bodyState) forget() {
+	if b.bodies.any() {
 		b.mesh.All().Clear(b.pressure)
-	default:
-		b.mesh.All().Scale(b.pressure, factor)
+		clear(b.gaps)
 	}
 }
 
-// solidCells returns 1 in the cells that are not fluid, or have such a child, and 0 in the others.
-func (b *bodyState) solidCells() fv.Data {
-	if b.solid == nil {
-		b.solid = b.mesh.New()
-		for l, x := range b.solid {
-			b.bodies.FillSolid(l, x, 1)
-		}
-		b.mesh.All().AverageDown(b.solid)
-		for _, x := range b.solid {
-			for i, v := range x {
-				x[i] = math.Ceil(v)
-			}
-		}
+// lengthen prepares for a step so many times longer than the last. What π holds of a projection's error goes as 1/k.
+func (b *bodyState) lengthen(factor float64) {
+	if b.bodies.any() && factor > 1 {
+		b.mesh.All().Scale(b.pressure, 1/factor)
 	}
-	return b.solid
 }
 
 // continueInto fills the cells of the fields in which solid is 1, from their neighbours: for fluid that comes to be where
@@ -164,21 +175,28 @@ func (s *state) interpolated() []fv.Data {
 	return fields
 }
 
-// adoptBodies follows a restore. If the bodies or their levels have changed, it fits the mesh and the flow to them.
-func (s *Solver) adoptBodies() error {
-	st, p := &s.state, s.setup
-	if was := st.bodies.wasSolid; was != nil {
+// fitRestored drops the levels above AMR.MaxLevel. If the bodies or their levels have changed, it fits the mesh and the flow to them.
+func (s *Solver) fitRestored() error {
+	st, p, plan, kept := &s.state, s.setup, s.regridder, s.mesh.Levels[:min(len(s.mesh.Levels), s.setup.cfg.AMR.MaxLevel+1)]
+	was, dropping := st.bodies.wasSolid, len(kept) < len(s.mesh.Levels)
+	if was != nil {
 		s.notes = append(s.notes, "the bodies are not those of the checkpoint; the flow goes on around the new ones")
-		p.continueInto(s.mesh, was, st.interpolated())
-	} else if s.regridder.surfaces.heldBy(s.mesh) {
-		return s.checkBodies()
-	} else {
-		p.continueInto(s.mesh, st.bodies.solidCells(), st.interpolated())
+	} else if dropping && p.bodies.any() {
+		was = p.bodies.solidCells()
 	}
-	st.bodies.wasSolid = nil
+	if st.bodies.wasSolid = nil; was != nil {
+		p.continueInto(s.mesh, was, st.interpolated())
+	}
+	if dropping {
+		s.moveTo(kept)
+	}
+	if was == nil && plan.surfaces.heldBy(s.mesh) {
+		return s.checkBodies()
+	}
+	p.continueInto(s.mesh, p.bodies.solidCells(), st.interpolated())
 	s.forgetPast()
-	s.moveTo(s.regridder.levelsFor(s.mesh, s.regridder.planLayouts(s.mesh, func(l int) *tags.Set { return s.regridder.tagPresent(s.mesh, l) })))
-	st.bodies.scalePressure(0)
+	s.moveTo(plan.levelsFor(s.mesh, plan.planLayouts(s.mesh, func(l int) *tags.Set { return plan.tagPresent(s.mesh, l) })))
+	st.bodies.forget()
 	if err := s.checkBodies(); err != nil {
 		return err
 	}

@@ -2,6 +2,7 @@ package physics
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -17,14 +18,14 @@ import (
 type hydrostatics struct {
 	*setup
 	terms *terms
-	faces [3]int // of the outflows, in a row of level-0 cells across each direction; all 0 if P is
+	varies [3]bool // P does, along each direction
 
 	// P along each direction, at the faces of level 0: at its stages, and at the present time of any level.
 	stages  [stages][3][]float64
 	times   [stages]float64
 	present [3][]float64
 
-	sums   []comm.Sum
+	sums   []comm.Sum // for each row of cells: of the force, and of the fluid cells
 	forces []fv.Data
 	means  [3][]float64
 }
@@ -35,16 +36,16 @@ func newHydrostatics(s *setup, ts *terms) *hydrostatics {
 	for a := range s.dim {
 		for side := range s.sides {
 			if s.kind(side) == Outflow && side/2 != a && s.forced(a) {
-				h.faces[a] += cells[3-a-side/2]
+				h.varies[a] = true
 			}
 		}
-		if h.faces[a] == 0 {
+		if !h.varies[a] {
 			continue
 		}
 		for i := range stages {
 			h.stages[i][a] = make([]float64, cells[a]+1)
 		}
-		h.present[a], h.sums = make([]float64, cells[a]+1), append(h.sums, make([]comm.Sum, cells[a])...)
+		h.present[a], h.sums = make([]float64, cells[a]+1), append(h.sums, make([]comm.Sum, 2*cells[a])...)
 	}
 	return h
 }
@@ -84,16 +85,23 @@ func (h *hydrostatics) integrate(flow instant) {
 	h.setTerms(h.terms.all[1:], h.forces, flow)
 	level := flow.Levels[0]
 	clear(h.sums)
+	var solid []float64
+	if h.bodies.any() {
+		solid = h.bodies.solidCells()[0]
+	}
 	rest := h.sums
 	for a, p := range h.present {
 		for i := 0; i < len(level.Strips) && p != nil; i++ {
 			if strip := &level.Strips[i]; strip.Direction != a && h.kind(strip.Side) == Outflow {
 				for cell := range strip.Cells.All {
-					rest[cell[a]].Add(h.forces[a][0][strip.Patch.At(cell)])
+					if at := strip.Patch.At(cell); solid == nil || solid[at] == 0 {
+						rest[2*cell[a]].Add(h.forces[a][0][at])
+						rest[2*cell[a]+1].Add(1)
+					}
 				}
 			}
 		}
-		rest = rest[max(0, len(p)-1):]
+		rest = rest[2*max(0, len(p)-1):]
 	}
 	h.comm.Total(h.sums)
 	rest = h.sums
@@ -104,13 +112,43 @@ func (h *hydrostatics) integrate(flow instant) {
 		n := len(p) - 1
 		p[0] = 0
 		for j := range n {
-			p[j+1] = p[j] + rest[j].Value()*level.Width[a]/float64(h.faces[a])
+			p[j+1] = rest[2*j].Value() * level.Width[a] / rest[2*j+1].Value()
+		}
+		fillGaps(p[1:])
+		for j := range n {
+			p[j+1] += p[j]
 		}
 		for j := 0; j <= n && level.Periodic[a]; j++ { // no pressure can hold the mean force there
 			p[j] -= p[n] * float64(j) / float64(n)
 		}
-		rest = rest[n:]
+		rest = rest[2*n:]
 		floats.AddConst(-h.meanOverOutflows(a), p)
+	}
+}
+
+// fillGaps replaces each NaN, where bodies cover a whole row, by the line through the nearest two numbers; or by the only one, or zero.
+func fillGaps(values []float64) {
+	if !floats.HasNaN(values) {
+		return
+	}
+	var known []int
+	for j, v := range values {
+		if !math.IsNaN(v) {
+			known = append(known, j)
+		}
+	}
+	for j := range values {
+		switch next, found := slices.BinarySearch(known, j); {
+		case found:
+		case len(known) == 0:
+			values[j] = 0
+		case len(known) == 1:
+			values[j] = values[known[0]]
+		default:
+			next = min(max(next, 1), len(known)-1)
+			a, b := known[next-1], known[next]
+			values[j] = values[a] + (values[b]-values[a])*float64(j-a)/float64(b-a)
+		}
 	}
 }
 
@@ -179,7 +217,7 @@ func (h *hydrostatics) doubts() (notes []string) {
 		case h.has(Open):
 			return []string{"an outflow's pressure has a mean of zero, whatever the weight of the fluid between it and a side with a given pressure, " +
 				symptom.UnbalancedOutflow}
-		case h.kind(2*d) == Outflow && h.kind(2*d+1) == Outflow && h.faces[d] == 0:
+		case h.kind(2*d) == Outflow && h.kind(2*d+1) == Outflow && !h.varies[d]:
 			notes = append(notes, fmt.Sprintf("the outflows at both ends of %s have the same mean pressure, %s", axisNames[d], symptom.UnbalancedOutflow))
 		}
 	}

@@ -1,6 +1,8 @@
 package physics
 
 import (
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/amrns/amrns/pkg/fv"
 )
 
@@ -35,27 +37,41 @@ func (s *imex) keepPressure(at stage) {
 }
 
 // findPressureWithBodies is [outputs.findPressure] as a step finds it, which is the pressure that the flow has answered to.
+// A projection of the rate of change then takes out what π holds of the errors of the step's solves.
 func (o *outputs) findPressureWithBodies(at stage, flow instant, tolerance float64, st *state) error {
-	all, q := flow.Range, o.pressure
+	all, q, rate := flow.Range, o.pressure, o.rate[:o.dim]
 	o.terms.sum(o.rate, flow)
 	for d, w := range flow.w[:o.dim] {
 		conditions := o.diffusion(at.boundary, d)
 		o.bodies.Fill(all, w, &conditions)
 	}
 	o.boundaries.acceleration(o.acceleration, at, flow)
-	if err := o.projection.solvePressure(outputSystem, q, o.rate, flow, o.acceleration, tolerance); err != nil {
+	if err := o.projection.solvePressure(outputSystem, q, rate, flow, o.acceleration, tolerance); err != nil {
 		return err
 	}
 	all.Combine(q, 1, q, 1, st.bodies.pressure)
 	o.ofPressure = o.projection.keepConditions(o.sides, o.surface)
+	for d, w := range flow.w[:o.dim] {
+		conditions := o.diffusion(at.boundary, d)
+		o.bodies.Apply(all, rate[d], w, fv.Helmholtz{Beta: o.cfg.Viscosity}, 1, rate[d], &conditions)
+	}
+	o.bodies.Fill(all, q, &o.ofPressure)
+	o.projection.subtractGradient(all, rate, rate, q)
+
+	rest, change := o.scratch.take(), boundary{normal: o.acceleration, surface: at.boundary.rates[:]}
+	defer o.scratch.give(rest)
+	all.Clear(rest)
+	o.boundaries.wallAcceleration(change.normal, at)
+	if err := o.projection.findPotentialOf(outputSystem, all, rate, rest, &change, tolerance/rimAllowance); err != nil {
+		return err
+	}
+	all.Combine(q, 1, q, 1, rest)
+	for l := range o.sides {
+		floats.Add(o.sides[l], o.projection.datum[l])
+	}
 	if detours := &o.terms.flowRate.detours; detours.active() {
-		o.bodies.Fill(all, q, &o.ofPressure)
-		o.projection.subtractGradient(all, o.rate, o.rate, q)
-		for d, w := range flow.w[:o.dim] {
-			conditions := o.diffusion(at.boundary, d)
-			o.bodies.Apply(all, o.rate[d], w, fv.Helmholtz{Beta: o.cfg.Viscosity}, 1, o.rate[d], &conditions)
-		}
-		o.drivingForce = detours.drive(all, o.rate, nil)
+		o.projection.subtractGradient(all, rate, rate, rest)
+		o.drivingForce = detours.drive(all, rate, nil)
 		detours.addPressure(all, q, o.surface, o.drivingForce)
 	}
 	o.removeMean(all, q)

@@ -39,6 +39,10 @@ func (p *projection) project(r fv.Range, u, w []fv.Data, phi fv.Data, b *boundar
 
 // findPotential improves φ as the solution of L φ = D w, such that n·(w − ∇φ) is the boundary's normal velocity.
 func (p *projection) findPotential(r fv.Range, w []fv.Data, phi fv.Data, b *boundary, tolerance float64) error {
+	return p.findPotentialOf(projectionSystem, r, w, phi, b, tolerance)
+}
+
+func (p *projection) findPotentialOf(kind system, r fv.Range, w []fv.Data, phi fv.Data, b *boundary, tolerance float64) error {
 	for d := range p.dim { // unlike on the sides, extrapolated ghosts are unstable on bodies
 		p.ofField[d] = p.bodies.conditions(fv.Conditions{Closures: p.closures.divergence}, body.Pinned, d, b)
 	}
@@ -47,7 +51,7 @@ func (p *projection) findPotential(r fv.Range, w []fv.Data, phi fv.Data, b *boun
 		copy(p.datum[l], b.normal[l])
 	}
 	p.makeNeumannData(r)
-	return p.solve(projectionSystem, r, phi, w, nil, tolerance)
+	return p.solve(kind, r, phi, w, nil, tolerance)
 }
 
 // solvePressure improves q as the solution of L q = D f, with the data of [boundaries.acceleration].

@@ -31,12 +31,9 @@ func Restore(c *comm.Comm, cfg Config, st *State) (*Solver, error) {
 	if err := s.restore(&savedState{State: st}); err != nil {
 		return nil, fmt.Errorf("the saved state is incomplete: %w", err)
 	}
-	if len(levels) > cfg.AMR.MaxLevel+1 {
-		s.moveTo(levels[:cfg.AMR.MaxLevel+1])
-	}
 	s.notes = append(s.open.hydrostatics.doubts(), s.state.means.notes...)
 	s.settled = cfg.AMR.MaxLevel == 0
-	if err := s.adoptBodies(); err != nil {
+	if err := s.fitRestored(); err != nil {
 		return nil, err
 	}
 	s.measure()

@@ -38,7 +38,7 @@ func (s *Solver) Snapshot() (*field.Hierarchy, error) {
 		}
 	}
 	for l := 0; l < len(h.Levels) && s.setup.bodies.any(); l++ {
-		solid := s.state.bodies.solidCells()[l]
+		solid := s.setup.bodies.solidCells()[l]
 		for _, x := range h.Levels[l].Fields {
 			for i := range x {
 				if solid[i] > 0 {

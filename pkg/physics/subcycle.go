@@ -1,8 +1,6 @@
 package physics
 
 import (
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/amrns/amrns/pkg/comm"
 	"github.com/amrns/amrns/pkg/fv"
 )
@@ -157,8 +155,8 @@ func (s *Solver) step(r fv.Range, v interval, stiff stiffness) error {
 	if err := s.stepper.step(r, v, stiff, s.state.w); err != nil {
 		return err
 	}
-	if rates := s.state.bodies.gapRates; before != nil {
-		floats.Scale(1/v.length(), floats.SubTo(rates, s.setup.gapContents(s.state.w), before))
+	if before != nil {
+		s.state.bodies.gaps.add(v.length(), before, s.setup.gapContents(s.state.w))
 	}
 	if len(r.Levels) > 1 { // else the step of level 0 ends here, and is limited when it is settled
 		s.totals.limit(r, s.state.w)

@@ -29,6 +29,9 @@ type node struct {
 	area   vector // out of the fluid
 }
 
+// size returns its area, which is negative where it faces against a normal.
+func (n *node) size(normal vector) float64 { return math.Copysign(n.area.length(), n.area.dot(normal)) }
+
 // Simpson's rule on [0, 1], and the derivatives at its nodes of the parabola through them.
 var (
 	simpson       = [3]float64{1.0 / 6, 4.0 / 6, 1.0 / 6}
@@ -64,7 +67,7 @@ func (g *Geometry) measureGap(r *rim) (moments []float64) {
 				switch towards := 2*a + i[a]/2; {
 				case a == d && i[a] == 2:
 					n := node{x.times(g.width), face(a, side%2)}
-					r.nodes, r.area = append(r.nodes, n), r.area+math.Copysign(n.area.length(), n.area.dot(r.unit))
+					r.nodes, r.area = append(r.nodes, n), r.area+n.size(r.unit)
 				case a != d && i[a] != 1 && g.kind(beyond(r.cell, towards, 1)) == beyondWall:
 					r.ends = append(r.ends, end{side, towards, x.times(g.width), face(a, towards)[a]})
 				}

@@ -25,7 +25,7 @@ type level struct {
 	points  *cellList
 	anchors []*anchor
 	own     int
-	byBody  []anchorList
+	byBody  []pointList
 
 	rims      []rimUse
 	inOrder   []int // those that change this rank's cells, in an order that does not depend on who owns them
@@ -169,7 +169,10 @@ func newLevel(of *fv.Level, g *Geometry, finer *boxlayout.Layout, ratio int) *le
 	l.planSketch()
 	l.findBlockedFaces()
 	l.planFaces(around)
-	l.listAnchors()
+	l.byBody = make([]pointList, len(g.shapes))
+	for i, a := range l.anchors {
+		l.byBody[a.body].add(i, a.position)
+	}
 	l.band.plan = gather.New(l.Comm, l.band.wants, l.band.positionOfKey)
 	l.points.plan = gather.New(l.Comm, l.points.wants[l.own:], l.pointOfKey)
 	l.values = make([]float64, len(l.band.wants)+2*len(l.crossings))

@@ -139,25 +139,70 @@ func (t *Tally) AddGap(f int, x fv.Data, c *Conditions) {
 	}
 }
 
-// AddSurface adds what the data say of unknown f, whose conditions are c[f]: the flux where that is given, and what the
-// flow through the surface carries. The momentum that it carries is no force, and is taken out.
-func (t *Tally) AddSurface(f int, x fv.Data, c []Conditions, diffusivity, reference float64) {
+// AddSurfaces adds what the data, by unknown and body, say at time t: the flux where that is given, and what the flow through
+// the surface carries. The momentum that it carries is no force, and is taken out.
+func (t *Tally) AddSurfaces(fields []fv.Data, c []Conditions, data [][]Function, time float64, diffusivity, reference []float64) {
 	for l, level := range t.mesh.levels {
-		t.mesh.eachRim(l, func(r *rimUse) {
-			through := 0.0
-			for d := range level.Dim {
-				through += r.area * r.unit[d] * c[d].Surface.points[l][r.point]
+		nodes := t.mesh.nodesOn(l)
+		through := nodes.through(data[:level.Dim], time)
+		for f, x := range fields {
+			level.gather(x[l])
+			for i, datum := range nodes.sample(data[f], time) {
+				switch r, n := nodes.rims[i], nodes.nodes[i]; {
+				case f < level.Dim:
+					t.add(r.anchor, n.offset, f, -through[i]*datum)
+				case c[f].kind(r.body) == Neumann:
+					t.add(r.anchor, n.offset, f, -diffusivity[f]*n.size(r.unit)*datum)
+					if through[i] != 0 {
+						t.add(r.anchor, n.offset, f, through[i]*level.blended(r, r.onSurface, 1, c[f].Blend.shares[l][r.point]))
+					}
+				default:
+					t.add(r.anchor, n.offset, f, through[i]*reference[f])
+				}
 			}
-			switch datum := c[f].Surface.points[l][r.point]; {
-			case f < level.Dim:
-				t.add(r.anchor, vector{}, f, -through*datum)
-			case c[f].kind(r.body) == Neumann:
-				t.add(r.anchor, vector{}, f, through*x[l][level.crossings[r.first].out0]-diffusivity*r.area*datum)
-			default:
-				t.add(r.anchor, vector{}, f, through*reference)
-			}
-		})
+		}
 	}
+}
+
+// A nodeList holds this rank's nodes of the surfaces on one level, with the rim of each.
+type nodeList struct {
+	nodes []*node
+	rims  []*rimUse
+}
+
+func (m *Mesh) nodesOn(l int) (list nodeList) {
+	m.eachRim(l, func(r *rimUse) {
+		for i := range r.nodes {
+			list.nodes, list.rims = append(list.nodes, &r.nodes[i]), append(list.rims, r)
+		}
+	})
+	return list
+}
+
+// sample returns the values of functions, by body, at the nodes.
+func (list nodeList) sample(functions []Function, t float64) []float64 {
+	values := make([]float64, len(list.nodes))
+	for b, f := range functions {
+		var chosen pointList
+		for i, r := range list.rims {
+			if f != nil && r.body == b {
+				chosen.add(i, r.position.plus(list.nodes[i].offset))
+			}
+		}
+		chosen.sample(f, t, func(i int, value float64) { values[i] = value })
+	}
+	return values
+}
+
+// through returns the volume that leaves the fluid at each node, for velocities by component and body.
+func (list nodeList) through(velocity [][]Function, t float64) []float64 {
+	through := make([]float64, len(list.nodes))
+	for d, functions := range velocity {
+		for i, u := range list.sample(functions, t) {
+			through[i] += u * list.nodes[i].area[d]
+		}
+	}
+	return through
 }
 
 // AddGapIntegral adds to sum this rank's part of the integral of x over all gaps of the range. With the fluid cells, they make up the fluid.
@@ -186,7 +231,7 @@ func (m *Mesh) Extents(blend *Blend) []Extent {
 		add(5, r.volume)
 		for _, n := range r.nodes {
 			for d, x := range r.position.plus(n.offset) {
-				add(d, x*math.Copysign(n.area.length(), n.area.dot(r.unit)))
+				add(d, x*n.size(r.unit))
 			}
 		}
 	}) {

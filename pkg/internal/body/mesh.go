@@ -117,14 +117,14 @@ func (d *Data) Add(weight float64, x *Data) {
 // Sample sets dst on level l to the functions, by body, at time t. A nil one stands for zero.
 func (m *Mesh) Sample(dst *Data, l int, functions []Function, t float64) {
 	for b, f := range functions {
-		m.levels[l].sample(b, f, t, func(anchor int, value float64) { dst.points[l][anchor] = value })
+		m.levels[l].byBody[b].sample(f, t, func(anchor int, value float64) { dst.points[l][anchor] = value })
 	}
 }
 
 // Visit calls visit with the values of f at this rank's anchors on a body, and their cells.
 func (m *Mesh) Visit(body int, f Function, t float64, visit func(cell boxlayout.Index, value float64)) {
 	for _, level := range m.levels {
-		level.sample(body, f, t, func(anchor int, value float64) {
+		level.byBody[body].sample(f, t, func(anchor int, value float64) {
 			if anchor < level.own {
 				visit(level.rims[anchor].cell, value)
 			}
@@ -132,26 +132,21 @@ func (m *Mesh) Visit(body int, f Function, t float64, visit func(cell boxlayout.
 	}
 }
 
-// An anchorList holds the anchors of one body, as a function takes them.
-type anchorList struct {
+// A pointList holds numbered points, as a function takes them.
+type pointList struct {
 	numbers []int
 	points  [3][]float64
 	values  []float64
 }
 
-func (l *level) listAnchors() {
-	l.byBody = make([]anchorList, len(l.geometry.shapes))
-	for i, a := range l.anchors {
-		list := &l.byBody[a.body]
-		list.numbers, list.values = append(list.numbers, i), append(list.values, 0)
-		for d, x := range a.position {
-			list.points[d] = append(list.points[d], x)
-		}
+func (list *pointList) add(number int, x vector) {
+	list.numbers, list.values = append(list.numbers, number), append(list.values, 0)
+	for d := range x {
+		list.points[d] = append(list.points[d], x[d])
 	}
 }
 
-func (l *level) sample(body int, f Function, t float64, visit func(anchor int, value float64)) {
-	list := &l.byBody[body]
+func (list *pointList) sample(f Function, t float64, visit func(number int, value float64)) {
 	if f == nil || len(list.numbers) == 0 {
 		return
 	}

@@ -49,16 +49,24 @@ func (m *Mesh) CorrectDerivative(l int, dst, x field.Field, d int, scale float64
 	clearRuns(dst, level.solid)
 }
 
-// SubtractGradient is [fv.Range.SubtractGradient], likewise.
+// SubtractGradient is [fv.Range.SubtractGradient], likewise. With bodies, covered cells get the means of their children.
 func (m *Mesh) SubtractGradient(r fv.Range, dst, u []fv.Data, phi, scratch fv.Data, c *Conditions) {
-	r.SubtractGradient(dst, u, phi, scratch)
-	for l := r.Lo; l <= r.Hi && m != nil; l++ {
+	if m == nil {
+		r.SubtractGradient(dst, u, phi, scratch)
+		return
+	}
+	defer r.Levels[0].Comm.Enter(r.Levels[0].Comm.Enter(comm.Operators))
+	for l := r.Lo; l <= r.Hi; l++ {
 		level := m.levels[l]
 		level.close(l, phi[l], c, fv.NoDirection)
 		for d := range level.Dim {
+			level.Derivative(dst[d][l], u[d][l], phi[l], d, -1)
 			level.correctDerivative(dst[d][l], d, -1)
 			clearRuns(dst[d][l], level.solid)
 		}
+	}
+	for _, x := range dst[:r.Levels[0].Dim] {
+		r.AverageDown(x)
 	}
 }
 

@@ -137,18 +137,7 @@ func (p *Probes) add(l int, cell boxlayout.Index, centre vector) {
 	if a := g.anchor(cell); a != nil {
 		normal = a.normal
 	}
-	wide := g.look(cell, centre, normal)
-	near := view{centre: centre}
-	for i, o := range wide.cells {
-		if i == 0 || toVector(o.index()).minus(centre).length() < narrow {
-			near.cells = append(near.cells, o)
-		}
-	}
-	for i, o := range wide.data {
-		if toVector(o.index()).plus(wide.anchors[i].offset).minus(centre).length() < narrow {
-			near.data, near.anchors = append(near.data, o), append(near.anchors, wide.anchors[i])
-		}
-	}
+	wide, near := g.look(cell, centre, normal), g.flood(cell, centre, ellipsoid{along: narrow, across: narrow})
 	made := probe{level: l, smooth: true, views: [2]probeView{{view: wide}, {view: near}}}
 	for i := range made.views {
 		v := &made.views[i]
@@ -161,7 +150,7 @@ func (p *Probes) add(l int, cell boxlayout.Index, centre vector) {
 			if v.data = append(v.data, p.levels[l].points.number(image)); !level.holds(image) {
 				p.levels[l].points.wants[v.data[j]].Rank = -1
 			}
-			made.smooth = made.smooth && g.shapes[v.anchors[j].body].Class == g.shapes[wide.anchors[0].body].Class
+			made.smooth = made.smooth && g.shapes[v.anchors[j].body].Class == g.shapes[v.anchors[0].body].Class
 		}
 	}
 	p.probes = append(p.probes, made)

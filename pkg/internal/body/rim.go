@@ -1,9 +1,11 @@
 package body
 
 import (
-	"math"
+	"fmt"
+"math"
 
 	"github.com/amrns/amrns/pkg/boxlayout"
+	"github.com/amrns/amrns/pkg/field"
 )
 
 // An anchor is the point of the surface whose datum belongs to a cell of the rim.
@@ -119,51 +121,66 @@ type view struct {
 	flat        float64   // how many cells a flat wall would leave
 }
 
-// look finds the cells that a path without turning back reaches from a cell. The far side of a plate is another flow.
-// In 2D the radius grows where the domain's sides cut the view short.
+// An ellipsoid has one radius along a unit normal, and another across it. Without a normal it is a ball of the second.
+type ellipsoid struct {
+	normal        vector
+	along, across float64
+}
+
+func (e ellipsoid) holds(r vector) bool {
+	along := r.dot(e.normal)
+	return along*along/(e.along*e.along)+(r.dot(r)-along*along)/(e.across*e.across) < 1
+}
+
+const sightReach = 8 // bounds the offsets of the cells in sight
+
+// look returns the view for a polynomial. It widens along the surface where the domain's sides cut it short.
 func (g *Geometry) look(cell boxlayout.Index, centre, normal vector) view {
-	const reach, width = 8, 17
-	radius, across := sightRadius, sightRadius
+	const mostWidening = 1.25
+	e := ellipsoid{normal, sightRadius, sightRadius}
 	if g.Dim == 3 && normal != (vector{}) {
-		across = SightAcross
+		e.across = SightAcross
 	}
-	inView := func(r vector) bool {
-		along := r.dot(normal)
-		return along*along/(radius*radius)+(r.dot(r)-along*along)/(across*across) < 1
+	all, inside := g.countFlat(cell, centre, e)
+	if inside < all {
+		e.across *= min(math.Pow(all/inside, 1/float64(g.Dim-1)), mostWidening)
+		_, inside = g.countFlat(cell, centre, e)
 	}
-	around := boxlayout.Cell(boxlayout.Index{}).Grow(g.Dim, reach)
-	v := view{centre: centre}
-	for range 2 {
-		all, inside := 0.0, 0.0
-		for o := range around.All {
-			if r := toVector(o).minus(centre); r.dot(normal) <= -clearance*normal.length() && inView(r) {
-				if all++; g.Clip(boxlayout.Cell(cell.Add(o))).Cells() == 1 {
-					inside++
-				}
+	v := g.flood(cell, centre, e)
+	v.flat = inside
+	return v
+}
+
+// countFlat returns how many cells of an ellipsoid a flat wall through its centre would leave, and how many of those lie in the domain.
+func (g *Geometry) countFlat(cell boxlayout.Index, centre vector, e ellipsoid) (all, inside float64) {
+	for o := range boxlayout.Cell(boxlayout.Index{}).Grow(g.Dim, sightReach).All {
+		if r := toVector(o).minus(centre); r.dot(e.normal) <= -clearance*e.normal.dot(e.normal) && e.holds(r) {
+			if _, within := g.wrap(cell.Add(o)); within {
+				inside++
 			}
+			all++
 		}
-		if inside == all || v.flat > 0 {
-			v.flat = inside
-			break
-		}
-		v.flat, across = inside, min(across*math.Pow(all/max(inside, 1), 1/float64(g.Dim-1)), 1.25*across)
 	}
+	return all, inside
+}
+
+// flood finds what the fluid leads to from a cell, within an ellipsoid. The far side of a plate is another flow.
+func (g *Geometry) flood(cell boxlayout.Index, centre vector, e ellipsoid) view {
+	const width = 2*sightReach + 1
 	var seen [width * width * width]bool
-	at := func(o boxlayout.Index) int { return ((o[2]+reach)*width+o[1]+reach)*width + o[0] + reach }
-	queue := []boxlayout.Index{{}}
-	seen[at(queue[0])] = true
-	for i := 0; i < len(queue); i++ {
-		o := queue[i]
-		v.cells = append(v.cells, offset{int8(o[0]), int8(o[1]), int8(o[2])})
+	around := boxlayout.Cell(boxlayout.Index{}).Grow(g.Dim, sightReach)
+	place, v := field.NewView(0, around), view{centre: centre, cells: []offset{{}}}
+	seen[place.At(boxlayout.Index{})] = true
+	for i := 0; i < len(v.cells); i++ {
+		o := v.cells[i].index()
 		here, _ := g.wrap(cell.Add(o))
-		if a := g.anchor(here); a != nil && inView(toVector(o).plus(a.offset).minus(centre)) {
+		if a := g.anchor(here); a != nil && e.holds(toVector(o).plus(a.offset).minus(centre)) {
 			v.data, v.anchors = append(v.data, v.cells[i]), append(v.anchors, a)
 		}
 		for side := range 2 * g.Dim {
 			next := beyond(o, side, 1)
-			if signOf(side)*float64(o[side/2]) >= 0 && around.Contains(next) && !seen[at(next)] &&
-				inView(toVector(next).minus(centre)) && g.kind(cell.Add(next)) == fluidCell {
-				seen[at(next)], queue = true, append(queue, next)
+			if around.Contains(next) && !seen[place.At(next)] && e.holds(toVector(next).minus(centre)) && g.kind(cell.Add(next)) == fluidCell {
+				seen[place.At(next)], v.cells = true, append(v.cells, offset{int8(next[0]), int8(next[1]), int8(next[2])})
 			}
 		}
 	}
@@ -221,6 +238,20 @@ func (g *Geometry) weigh(r *rim, v *view, gapMoments []float64) bool {
 		case freeFit:
 			r.onSurface, r.inGap = weights[2*n], weights[2*n+1]
 		}
+	}
+	if debug > 0 {
+		var norms [3]float64
+		for kind := range fits {
+			w := r.ghosts[kind]
+			for k := range n {
+				s := 0.0
+				for i := range r.cells {
+					s += math.Abs(w[k*len(w)/n+2*i])
+				}
+				norms[kind] = max(norms[kind], s)
+			}
+		}
+		fmt.Printf("RIM %v %d/%.0f %.1f %.1f %.1f\n", r.cell, len(r.cells), v.flat, norms[0], norms[1], norms[2])
 	}
 	r.sketches = [...][][]term{g.sketchRim(r, valueFit), g.sketchRim(r, slopeFit)}
 	return true
