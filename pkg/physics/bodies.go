@@ -24,8 +24,8 @@ type bodies struct {
 	diffusivities []float64
 
 	cellVolume float64 // of the valid fluid cells
-	solid fv.Data // see [bodies.solidCells]; found when first needed
-	mesh *fv.Mesh
+	solid      fv.Data // see [bodies.solidCells]; found when first needed
+	mesh       *fv.Mesh
 }
 
 func newBodies(s *setup) bodies {

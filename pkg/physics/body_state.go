@@ -14,8 +14,9 @@ import (
 )
 
 const (
-	solidName   = "solid"
-	gapRatesKey = "gap_rates"
+	solidName     = "solid"
+	gapRatesKey   = "gap_rates"
+	stiffForceKey = "stiff_force"
 )
 
 // bodyState is what a flow with bodies carries besides its unknowns.
@@ -24,9 +25,12 @@ const (
 // π = p̄ + φ/k. Each step starts with p̄ = keptPressure·π, which leaves its projection that much less to do.
 type bodyState struct {
 	*setup
-	pressure fv.Data   // π
-	gaps gapHistory
-	mesh     *fv.Mesh
+	pressure fv.Data // π
+	// After a step with stiff viscosity: π is all of the pressure, and this force has held the flow rate.
+	whole bool
+	force [3]float64
+	gaps  gapHistory
+	mesh  *fv.Mesh
 	// After a checkpoint with other bodies: the cells that were solid there.
 	wasSolid fv.Data
 }
@@ -74,7 +78,9 @@ func (b *bodyState) save(st *State) {
 		return
 	}
 	b.stored().save(st)
-	st.Numbers[gapRatesKey] = slices.Clone(b.gaps)
+	if st.Numbers[gapRatesKey] = slices.Clone(b.gaps); b.whole {
+		st.Numbers[stiffForceKey] = slices.Clone(b.force[:])
+	}
 	for l, x := range b.bodies.solidCells() {
 		st.Levels[l].Add(solidName, x)
 	}
@@ -97,6 +103,7 @@ func (b *bodyState) restore(from *savedState, m *fv.Mesh) {
 	default:
 		b.stored().restore(from, m)
 		copy(b.gaps, rates)
+		b.whole = copy(b.force[:], from.Numbers[stiffForceKey]) > 0
 	}
 }
 
@@ -112,12 +119,20 @@ func (b *bodyState) forget() {
 	if b.bodies.any() {
 		b.mesh.All().Clear(b.pressure)
 		clear(b.gaps)
+		b.whole, b.force = false, [3]float64{}
+	}
+}
+
+// keepWhole follows a step with stiff viscosity.
+func (b *bodyState) keepWhole(all fv.Range, q fv.Data) {
+	if b.whole = b.bodies.any(); b.whole {
+		all.Copy(b.pressure, q)
 	}
 }
 
 // lengthen prepares for a step so many times longer than the last. What π holds of a projection's error goes as 1/k.
 func (b *bodyState) lengthen(factor float64) {
-	if b.bodies.any() && factor > 1 {
+	if b.bodies.any() && !b.whole && factor > 1 {
 		b.mesh.All().Scale(b.pressure, 1/factor)
 	}
 }

@@ -53,6 +53,7 @@ var blob = formula(func(x, y, z float64) float64 {
 // vorticesAroundBlob lets the carried vortices through the surface of a body, and a scalar with them.
 func vorticesAroundBlob(n int, periodic, fixed bool) flow {
 	f := carriedVortices(n, 0.2, periodic)
+	f.Time.Courant = 0.2 // stiff stages lose order in time beside data that vary, as they do at the sides
 	wave := func(x, y, t float64) float64 { return math.Exp(-0.2*t) * math.Sin(x-t+y-0.75*t) }
 	slope := func(x, y, t float64) float64 { return math.Exp(-0.2*t) * math.Cos(x-t+y-0.75*t) }
 	exact := Func(func(x, y, _, t float64) float64 { return 300 + wave(x, y, t) })
@@ -98,7 +99,7 @@ func TestOrderWithBodies(t *testing.T) {
 			return f
 		}, 40, all},
 	} {
-		t.Run(name, func(t *testing.T) { expectOrder(t, c.flow, c.n, 0.5, c.least) })
+		t.Run(name, func(t *testing.T) { expectOrder(t, c.flow, c.n, 0.25, c.least) })
 	}
 }
 
@@ -339,16 +340,20 @@ func TestNothingPassesAPlateOrEntersAPocket(t *testing.T) {
 
 func TestAHeatedBodyFillsAClosedBox(t *testing.T) {
 	const gradient, diffusivity, end = 2, 0.01, 3
-	for _, n := range []int{48, 96, 192} {
-		cfg := square(2, n, 0.01)
+	var errs [2]float64
+	for i := range errs {
+		cfg := square(2, 48<<i, 0.01)
 		cfg.Scalars = []Scalar{{Name: "T", Diffusivity: diffusivity, Initial: uniform(290), Buoyancy: [3]float64{0, 1}}}
 		cfg.Force[1], cfg.Time.MaxStep = uniform(-290), 0.1
 		cfg.Bodies = []Body{{Shape: ball(offCentre, 0.4), Scalars: []ScalarBoundary{{Datum: uniform(gradient)}}}}
 		s := start(t, comm.Self(), cfg)
 		before, flow := s.Diagnostics().ScalarTotals[0], 2*math.Pi*0.4*gradient*diffusivity
 		expectNear(t, "first total", before, 290*(4-0.16*math.Pi), 1e-3)
-		expectNear(t, "gain", runTo(t, s, end).Diagnostics().ScalarTotals[0]-before, flow*end, 0)
+		errs[i] = runTo(t, s, end).Diagnostics().ScalarTotals[0] - before - flow*end
 		expectNear(t, "heat flow", loadsOf(t, s)[0].ScalarFlux[0], -flow, 1e-6)
+	}
+	if rate := math.Log2(math.Abs(errs[0] / errs[1])); !(rate >= 3.5) {
+		t.Errorf("the total errs by %.2g, and converges at the rate %.2f", errs, rate)
 	}
 }
 

@@ -159,7 +159,7 @@ func (f *flowRate) mean(r fv.Range, x fv.Data) float64 {
 // subcycled levels do not keep.
 func (f *flowRate) enforce(all fv.Range, w []fv.Data) {
 	if f.detours.active() {
-		f.detours.enforce(all, w)
+		f.detours.enforce(all, &f.detours.detourSet, w)
 		return
 	}
 	for _, d := range f.held {
@@ -171,13 +171,17 @@ func (f *flowRate) enforce(all fv.Range, w []fv.Data) {
 type stiffFlowRate struct {
 	*flowRate
 	linear        *linearSolver
-	response      [3]fv.Data // to a uniform force, scaled to a mean of 1; on loan during a step
-	target, first [3]float64 // the mean and G at the start of the step
+	around        stiffDetours // takes over if there are bodies
+	response      [3]fv.Data   // to a uniform force, scaled to a mean of 1; on loan during a step
+	target, first [3]float64   // the mean and G at the start of the step
 }
 
 // open solves (I − kγν L) r = 1. Nothing varies along a periodic direction in that, so it needs no pressure.
 func (f *stiffFlowRate) open(at stage, start []fv.Data) error {
 	const tolerance = 1e-6
+	if f.around.active() {
+		return f.around.open(at)
+	}
 	one := f.scratch.take()
 	defer f.scratch.give(one)
 	for _, d := range f.held {
@@ -209,7 +213,9 @@ func (f *stiffFlowRate) giveBack() {
 
 // guess adds to the forces of a stage the G of the first.
 func (f *stiffFlowRate) guess(forces []fv.Data, flow instant) {
-	if flow.stage == 0 {
+	if f.around.active() {
+		f.first = f.around.guess(flow)
+	} else if flow.stage == 0 {
 		f.drive(forces, flow, true)
 		f.first = f.force
 		return
@@ -220,7 +226,12 @@ func (f *stiffFlowRate) guess(forces []fv.Data, flow instant) {
 }
 
 // correct adds to w, a stage's solution, what the missing part of G would have.
-func (f *stiffFlowRate) correct(r fv.Range, w []fv.Data) {
+func (f *stiffFlowRate) correct(at stage, w []fv.Data, q fv.Data) {
+	r := at.Range
+	if f.around.active() {
+		f.around.correct(at, w, q)
+		return
+	}
 	for _, d := range f.held {
 		r.Combine(w[d], 1, w[d], f.target[d]-f.mean(r, w[d]), f.response[d])
 	}

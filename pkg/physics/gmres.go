@@ -37,10 +37,10 @@ func newGMRES(s *setup, fields int) *gmres {
 	return g
 }
 
-// solve improves x until the root mean square of its correction is below the tolerance, and a tenth of what it was;
+// solve improves x until the root mean square of its correction is below the tolerance, and leastGain times what it was;
 // or is round-off. correct sets z to the correction of x, or to that of the problem without data.
-func (g *gmres) solve(r fv.Range, tolerance float64, correct func(z, x []fv.Data, homogeneous bool) error) error {
-	const leastGain, mostGain, roundOff = 0.1, 1e-9, 1e-14
+func (g *gmres) solve(r fv.Range, tolerance, leastGain float64, correct func(z, x []fv.Data, homogeneous bool) error) error {
+	const mostGain, roundOff = 1e-9, 1e-14
 	g.scratch.fill(g.fields)
 	defer g.scratch.give(g.fields...)
 	var target, previous float64

@@ -17,7 +17,7 @@ import (
 // at their edges. Its mean over them is zero.
 type hydrostatics struct {
 	*setup
-	terms *terms
+	terms  *terms
 	varies [3]bool // P does, along each direction
 
 	// P along each direction, at the faces of level 0: at its stages, and at the present time of any level.

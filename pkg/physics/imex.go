@@ -40,9 +40,11 @@ func (s *setup) recalledFields() int { return min(1, len(s.cfg.Bodies)) * s.dim 
 func (s *setup) carrierFields() int { return min(1, len(s.cfg.Scalars)) * (s.dim + 1) }
 
 func newIMEX(shared operators, g *guesses, t *totals, b *bodyState) *imex {
+	stokes := newStokes(shared)
 	return &imex{
-		operators: shared, guesses: g, totals: t, state: b, stokes: newStokes(shared), flowRate: stiffFlowRate{flowRate: shared.terms.flowRate, linear: shared.linear},
-		forces: make([]fv.Data, len(shared.unknowns)), errors: make([]comm.Sum, len(shared.unknowns)), fields: make([]fv.Data, shared.imexFields()),
+		operators: shared, guesses: g, totals: t, state: b, stokes: stokes,
+		flowRate: stiffFlowRate{flowRate: shared.terms.flowRate, linear: shared.linear, around: stiffDetours{detours: &shared.terms.flowRate.detours, stokes: stokes, state: b}},
+		forces:   make([]fv.Data, len(shared.unknowns)), errors: make([]comm.Sum, len(shared.unknowns)), fields: make([]fv.Data, shared.imexFields()),
 	}
 }
 
@@ -100,7 +102,7 @@ func (s *imex) step(r fv.Range, v interval, stiff stiffness, state []fv.Data) er
 		defer s.flowRate.giveBack()
 	}
 	s.boundaries.sampleStages(r, v)
-	if s.bodies.any() {
+	if s.bodies.any() && !stiff.viscosity {
 		s.recallPressure(r)
 	}
 	at := stage{Range: r, interval: v, implicit: stiff.any() || s.needsImplicit(r, v.length()), stiff: stiff}

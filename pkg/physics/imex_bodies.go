@@ -1,15 +1,16 @@
 package physics
 
 import (
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/amrns/amrns/pkg/fv"
 )
 
 // recallPressure sets the step's −G p̄. See [bodyState].
 func (s *imex) recallPressure(r fv.Range) {
 	kept := s.state.pressure
-	r.Scale(kept, keptPressure)
+	if r.Scale(kept, keptPressure); s.state.whole {
+		r.Clear(kept)
+	}
+	s.state.whole, s.state.force = false, [3]float64{}
 	r.AverageDown(kept)
 	conditions := s.bodies.potential(fv.Conditions{Closures: s.closures.potential}, nil)
 	s.bodies.Fill(r, kept, &conditions)
@@ -37,40 +38,32 @@ func (s *imex) keepPressure(at stage) {
 }
 
 // findPressureWithBodies is [outputs.findPressure] as a step finds it, which is the pressure that the flow has answered to.
-// A projection of the rate of change then takes out what π holds of the errors of the step's solves.
 func (o *outputs) findPressureWithBodies(at stage, flow instant, tolerance float64, st *state) error {
 	all, q, rate := flow.Range, o.pressure, o.rate[:o.dim]
 	o.terms.sum(o.rate, flow)
+	if st.bodies.whole {
+		all.Copy(q, st.bodies.pressure)
+		o.ofPressure, o.drivingForce = o.bodies.free(fv.Conditions{}), st.bodies.force
+		o.bodies.Fill(all, q, &o.ofPressure)
+		return nil
+	}
 	for d, w := range flow.w[:o.dim] {
 		conditions := o.diffusion(at.boundary, d)
 		o.bodies.Fill(all, w, &conditions)
 	}
 	o.boundaries.acceleration(o.acceleration, at, flow)
-	if err := o.projection.solvePressure(outputSystem, q, rate, flow, o.acceleration, tolerance); err != nil {
+	if err := o.projection.solvePressure(outputSystem, q, rate, flow, o.acceleration, tolerance/rimAllowance); err != nil {
 		return err
 	}
 	all.Combine(q, 1, q, 1, st.bodies.pressure)
 	o.ofPressure = o.projection.keepConditions(o.sides, o.surface)
-	for d, w := range flow.w[:o.dim] {
-		conditions := o.diffusion(at.boundary, d)
-		o.bodies.Apply(all, rate[d], w, fv.Helmholtz{Beta: o.cfg.Viscosity}, 1, rate[d], &conditions)
-	}
-	o.bodies.Fill(all, q, &o.ofPressure)
-	o.projection.subtractGradient(all, rate, rate, q)
-
-	rest, change := o.scratch.take(), boundary{normal: o.acceleration, surface: at.boundary.rates[:]}
-	defer o.scratch.give(rest)
-	all.Clear(rest)
-	o.boundaries.wallAcceleration(change.normal, at)
-	if err := o.projection.findPotentialOf(outputSystem, all, rate, rest, &change, tolerance/rimAllowance); err != nil {
-		return err
-	}
-	all.Combine(q, 1, q, 1, rest)
-	for l := range o.sides {
-		floats.Add(o.sides[l], o.projection.datum[l])
-	}
 	if detours := &o.terms.flowRate.detours; detours.active() {
-		o.projection.subtractGradient(all, rate, rate, rest)
+		for d, w := range flow.w[:o.dim] {
+			conditions := o.diffusion(at.boundary, d)
+			o.bodies.Apply(all, rate[d], w, fv.Helmholtz{Beta: o.cfg.Viscosity}, 1, rate[d], &conditions)
+		}
+		o.bodies.Fill(all, q, &o.ofPressure)
+		o.projection.subtractGradient(all, rate, rate, q)
 		o.drivingForce = detours.drive(all, rate, nil)
 		detours.addPressure(all, q, o.surface, o.drivingForce)
 	}

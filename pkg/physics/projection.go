@@ -39,10 +39,6 @@ func (p *projection) project(r fv.Range, u, w []fv.Data, phi fv.Data, b *boundar
 
 // findPotential improves φ as the solution of L φ = D w, such that n·(w − ∇φ) is the boundary's normal velocity.
 func (p *projection) findPotential(r fv.Range, w []fv.Data, phi fv.Data, b *boundary, tolerance float64) error {
-	return p.findPotentialOf(projectionSystem, r, w, phi, b, tolerance)
-}
-
-func (p *projection) findPotentialOf(kind system, r fv.Range, w []fv.Data, phi fv.Data, b *boundary, tolerance float64) error {
 	for d := range p.dim { // unlike on the sides, extrapolated ghosts are unstable on bodies
 		p.ofField[d] = p.bodies.conditions(fv.Conditions{Closures: p.closures.divergence}, body.Pinned, d, b)
 	}
@@ -51,7 +47,7 @@ func (p *projection) findPotentialOf(kind system, r fv.Range, w []fv.Data, phi f
 		copy(p.datum[l], b.normal[l])
 	}
 	p.makeNeumannData(r)
-	return p.solve(kind, r, phi, w, nil, tolerance)
+	return p.solve(projectionSystem, r, phi, w, nil, tolerance)
 }
 
 // solvePressure improves q as the solution of L q = D f, with the data of [boundaries.acceleration].
@@ -92,7 +88,6 @@ func (p *projection) leadPast(r fv.Range, f []fv.Data, q fv.Data, surface *body.
 		still[d] = p.given(nil, d)
 		still[d].Surface = p.bodies.NewData()
 	}
-	p.bodies.Mask(r, f...)
 	p.freeDivergence(r, f)
 	p.bodies.PressureData(r, surface, f, rest, still[:p.dim], 0, make([]*body.Data, p.dim))
 	for _, faces := range p.datum {

@@ -32,6 +32,7 @@ func (s *imex) diffuseScalars(at stage, flow instant, start []fv.Data) error {
 	}
 	if at.stiff.viscosity {
 		s.flowRate.guess(s.forces, flow)
+		s.bodies.Mask(at.Range, s.forces[:s.dim]...)
 	}
 	return nil
 }
@@ -99,7 +100,7 @@ func (s *imex) solveStiff(at stage, c int) error {
 	if err := s.stokes.solve(at, s.w, s.q, known); err != nil {
 		return err
 	}
-	s.flowRate.correct(at.Range, s.w)
+	s.flowRate.correct(at, s.w, s.q)
 	for d := range s.dim {
 		at.Combine(known[d], 1, s.w[d], -1, known[d])
 	}
@@ -120,6 +121,10 @@ func (s *imex) startStokesPressure(at stage, flow instant) error {
 		}
 		return nil
 	}
+	if s.bodies.any() {
+		at.Clear(s.q)
+		return nil
+	}
 	a := s.explicit[0]
 	flow.carrier = nil
 	s.accelerate(a, flow)
@@ -130,9 +135,8 @@ func (s *imex) startStokesPressure(at stage, flow instant) error {
 
 // keepStokesPressure makes q the only guess. Stiff steps are too long to extrapolate from.
 func (s *imex) keepStokesPressure(at stage) {
-	if !s.closures.open {
-		at.RemoveMean(s.q)
-	}
+	s.removeMean(at.Range, s.q)
+	s.state.keepWhole(at.Range, s.q)
 	s.guesses.forget()
 	s.guesses.remember(at.Range, s.q, at.to)
 }

@@ -35,7 +35,7 @@ func (s *setup) diffusionTime(m *fv.Mesh) float64 {
 // creeping reports that walls bound the flow, and that the step which its speed allows is far too stiff for GePUP-E.
 func (s *stepChooser) creeping(m *fv.Mesh) bool {
 	k := min(s.scales.courantStep(), cmp.Or(s.cfg.Time.MaxStep, math.Inf(1)))
-	return s.adaptive() && !s.bodies.any() && s.has(Wall) && s.cfg.Viscosity*k > stiffNumber*s.diffusionTime(m)*s.gainOfSubcycling(m)
+	return s.adaptive() && (s.has(Wall) || s.bodies.any()) && s.cfg.Viscosity*k > stiffNumber*s.diffusionTime(m)*s.gainOfSubcycling(m)
 }
 
 // couldStartSooner reports that a step well short of k would be stiff too.
@@ -56,9 +56,6 @@ func (s *stepChooser) worthwhile(m *fv.Mesh, k float64) float64 {
 		return classical
 	}
 	k = min(k, s.scales.stableStep())
-	if s.bodies.any() {
-		return min(k, stiffNumber*s.diffusionTime(m)/s.cfg.Viscosity)
-	}
 	mild := stiffNumber * s.diffusionTime(m) / s.largestDiffusivity()
 	if k <= mild*s.gainOfSubcycling(m) && !s.creeping(m) {
 		return min(k, mild)

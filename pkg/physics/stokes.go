@@ -5,9 +5,11 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/amrns/amrns/internal/kernel"
 	"github.com/amrns/amrns/internal/symptom"
 	"github.com/amrns/amrns/pkg/field"
 	"github.com/amrns/amrns/pkg/fv"
+	"github.com/amrns/amrns/pkg/internal/body"
 )
 
 // stokes solves the implicit stage of a step with stiff viscosity, on all levels at once:
@@ -57,23 +59,23 @@ func newStokes(shared operators) *stokes {
 
 func (s *stokes) fit(m *fv.Mesh) { s.face, s.pressed = m.NewFaces(), m.NewFaces() }
 
-// conditions returns those of component d. A nil boundary has zero data.
-func (s *stokes) conditions(b *boundary, d int) fv.Conditions {
-	if b == nil {
-		return fv.Conditions{Closures: s.closures.given[d]}
-	}
-	return fv.Conditions{Closures: s.closures.given[d], Data: b.value[d]}
+// ofPressure returns the conditions of q in G q.
+func (s *stokes) ofPressure(open fv.FaceData) body.Conditions {
+	return s.bodies.free(fv.Conditions{Closures: s.gradient, Data: open})
 }
 
-// implicitTerm sets the valid cells of dst to kγ (ν L w − G q), where q is zero on open sides.
+// implicitTerm sets the valid cells of dst to kγ (ν L w − G q), where q is zero on open sides. A nil boundary has zero data.
 func (s *stokes) implicitTerm(at stage, dst, w []fv.Data, q fv.Data, b *boundary) {
-	scale := at.length() * gamma
-	at.Fill(q, &fv.Conditions{Closures: s.gradient})
+	scale, ofPressure := at.length()*gamma, s.ofPressure(nil)
+	s.bodies.Fill(at.Range, q, &ofPressure)
 	for d := range s.dim {
-		conditions := s.conditions(b, d)
-		at.Fill(w[d], &conditions)
-		at.Apply(dst[d], w[d], fv.Helmholtz{Beta: scale * s.cfg.Viscosity}, 0, w[d])
+		conditions := s.given(b, d)
+		s.bodies.Fill(at.Range, w[d], &conditions)
+		s.bodies.Apply(at.Range, dst[d], w[d], fv.Helmholtz{Beta: scale * s.cfg.Viscosity}, 0, w[d], &conditions)
 		s.addGradient(at.Range, dst[d], q, d, -scale)
+		for l := range at.Levels {
+			s.bodies.CorrectDerivative(l, dst[d][l], q[l], d, -scale, &ofPressure)
+		}
 	}
 }
 
@@ -117,34 +119,34 @@ func (s *stokes) pushFromOpenSides(x []fv.Data, flow instant) {
 		clear(faces)
 	}
 	s.projection.open.setPressure(s.pressed, flow)
-	flow.Fill(q, &fv.Conditions{Closures: s.gradient, Data: s.pressed})
-	s.projection.subtractGradient(flow.Range, x, x, q)
+	conditions := s.ofPressure(s.pressed)
+	s.bodies.Fill(flow.Range, q, &conditions)
+	s.bodies.SubtractGradient(flow.Range, x, x, q, s.projection.rhs, &conditions)
 }
 
 // constraint sets dst to D w + (ε/ν) Σ δ⁴q. Walls pass their own flux. The fourth differences have
 // no flux through a side or interface, nor through the next face: one from extrapolated cells would be unstable.
 func (s *stokes) constraint(r stage, dst fv.Data, w []fv.Data, q fv.Data, b *boundary) {
+	var conditions [3]body.Conditions
 	for d := range s.dim {
-		conditions := s.conditions(b, d)
-		r.Fill(w[d], &conditions)
+		conditions[d] = s.given(b, d)
+		conditions[d].Kind = body.Pinned
 	}
-	r.Divergence(dst, w, s.face)
+	s.bodies.Divergence(r.Range, dst, w, s.face, conditions[:s.dim])
 	r.Fill(q, &fv.Conditions{Closures: s.extrapolated})
+	rough := s.scratch.take()
+	defer s.scratch.give(rough)
 	for l, level := range r.Levels {
-		weights := s.weights(level, r.length())
-		for d := range s.dim {
-			level.FourthDifference(dst[l], dst[l], q[l], d, weights[d])
-		}
-		coarseSide := r.Shore(l)
-		for i := range coarseSide {
-			withhold(dst[l], q[l], &coarseSide[i], 0, weights[coarseSide[i].Direction])
+		if weights := s.weights(level, r.length()); s.bodies.any() {
+			clear(rough[l])
+			s.stabilize(r.Range, l, rough[l], q[l], weights)
+			s.bodies.FourthDifferences(l, rough[l], q[l], weights)
+			level.Combine(dst[l], kernel.Term{X: dst[l], W: 1}, kernel.Term{X: rough[l], W: 1})
+		} else {
+			s.stabilize(r.Range, l, dst[l], q[l], weights)
 		}
 		for i := range level.Strips {
 			strip := &level.Strips[i]
-			if s.extrapolated[strip.Side] != fv.Even {
-				withhold(dst[l], q[l], strip, 0, weights[strip.Direction])
-				withhold(dst[l], q[l], strip, 1, weights[strip.Direction])
-			}
 			if strip.Side == fv.Interface || s.closures.potential[strip.Side].Pins() {
 				continue
 			}
@@ -155,6 +157,23 @@ func (s *stokes) constraint(r stage, dst fv.Data, w []fv.Data, q fv.Data, b *bou
 				}
 				dst[l][at] -= excess / level.Width[strip.Direction]
 			}
+		}
+	}
+}
+
+// stabilize adds Σ weights[d] δ⁴q to dst, on level l.
+func (s *stokes) stabilize(r fv.Range, l int, dst, q field.Field, weights [3]float64) {
+	level, coarseSide := r.Levels[l], r.Shore(l)
+	for d := range s.dim {
+		level.FourthDifference(dst, dst, q, d, weights[d])
+	}
+	for i := range coarseSide {
+		withhold(dst, q, &coarseSide[i], 0, weights[coarseSide[i].Direction])
+	}
+	for i := range level.Strips {
+		if strip := &level.Strips[i]; s.extrapolated[strip.Side] != fv.Even {
+			withhold(dst, q, strip, 0, weights[strip.Direction])
+			withhold(dst, q, strip, 1, weights[strip.Direction])
 		}
 	}
 }
@@ -205,16 +224,14 @@ func (s *stokes) correct(at stage, z, x, known []fv.Data) error {
 		r.Combine(defect, 1, x[d], 1, z[d])
 	}
 	s.constraint(at, excess, residual, q, b)
-	if !s.closures.open {
-		r.RemoveMean(excess) // round-off, which is all there is near the solution
-	}
-	if err := s.linear.cycle(projectionSystem, r, laplacian, s.bodies.potential(fv.Conditions{Closures: s.closures.potential}, nil), psi, excess); err != nil {
+	s.removeMean(r, excess) // round-off, which is all there is near the solution
+	ofPotential := s.bodies.potential(fv.Conditions{Closures: s.closures.potential}, nil)
+	if err := s.linear.cycle(projectionSystem, r, laplacian, ofPotential, psi, excess); err != nil {
 		return err
 	}
-	s.projection.subtractGradient(r, z, z, psi)
-	if r.Combine(excess, 1/(at.length()*gamma)+s.drag*nu, psi, -nu, excess); !s.closures.open {
-		r.RemoveMean(excess)
-	}
+	s.bodies.SubtractGradient(r, z, z, psi, s.projection.rhs, &ofPotential)
+	r.Combine(excess, 1/(at.length()*gamma)+s.drag*nu, psi, -nu, excess)
+	s.removeMean(r, excess)
 	for _, component := range z {
 		r.AverageDown(component)
 	}
@@ -241,6 +258,13 @@ func (s *stokes) damp(at stage, x []fv.Data) error {
 
 // solve improves w and q as the solution for known.
 func (s *stokes) solve(at stage, w []fv.Data, q fv.Data, known []fv.Data) error {
+	return s.solveTo(at, w, q, known, s.scales.stokesTolerance(), leastGain)
+}
+
+// leastGain is the share of its error that a stage's solve leaves at most.
+const leastGain = 0.1
+
+func (s *stokes) solveTo(at stage, w []fv.Data, q fv.Data, known []fv.Data, tolerance, gain float64) error {
 	g := s.gmres
 	copy(g.x, w[:s.dim])
 	g.x[s.dim] = q
@@ -248,7 +272,7 @@ func (s *stokes) solve(at stage, w []fv.Data, q fv.Data, known []fv.Data) error 
 		g.weights[d] = 1
 	}
 	g.weights[s.dim] = at.Levels[at.Hi].H / s.cfg.Viscosity // the speed that q gives over a cell
-	err := g.solve(at.Range, s.scales.stokesTolerance(), func(z, x []fv.Data, homogeneous bool) error {
+	err := g.solve(at.Range, tolerance, gain, func(z, x []fv.Data, homogeneous bool) error {
 		if homogeneous {
 			return s.correct(at.homogeneous(), z, x, nil)
 		}

@@ -13,7 +13,7 @@ const (
 
 // rimAllowance multiplies the shares in a flow with bodies. The largest residual then lies at the rim, whose truncation
 // error is a hundred times the mean.
-const rimAllowance = 10
+const rimAllowance = 4
 
 // allowance returns the factor on the shares.
 func (s *setup) allowance() float64 {

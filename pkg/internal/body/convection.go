@@ -99,3 +99,29 @@ func (m *Mesh) FindCarrier(r fv.Range, w []fv.Data, ofW []Conditions, phi fv.Dat
 		}
 	}
 }
+
+// FourthDifferences sets the cells of dst around the rim of level l to Σ weights[d] δ⁴x, as the differences of third differences
+// on the faces. Those that would hold a cell that is not fluid are left out. Solid cells get zero.
+func (m *Mesh) FourthDifferences(l int, dst, x []float64, weights [3]float64) {
+	if m == nil {
+		return
+	}
+	level := m.levels[l]
+	t, v := &level.faces, level.values
+	level.gather(x)
+	for d, faces := range t.fluxes {
+		for i := range faces {
+			if t.flux[d][i] = 0; faces[i].open {
+				s := &t.stencils[d][faces[i].stencil]
+				t.flux[d][i] = (v[s[3]] - v[s[0]]) - 3*(v[s[2]]-v[s[1]])
+			}
+		}
+	}
+	for _, cell := range t.cells {
+		dst[cell.at] = 0
+		for d, flux := range t.flux[:level.Dim] {
+			dst[cell.at] += weights[d] * (flux[cell.faces[2*d+1]] - flux[cell.faces[2*d]])
+		}
+	}
+	clearRuns(dst, level.solid)
+}

@@ -34,6 +34,7 @@ type tableCell struct {
 // A fluxFace is a face of a cell of the table.
 type fluxFace struct {
 	stencil int32
+	open    bool     // all four cells of its stencil are fluid
 	beside  [2]int32 // among the cells around the rim; −1 for one beyond them
 	across  [2]struct {
 		stencils [3]int32
@@ -203,7 +204,9 @@ func (p *facePlanner) fluxFace(k faceKey) int32 {
 		return n
 	}
 	f, cells := fluxFace{stencil: p.stencil(k)}, k.cells()
+	f.open = true
 	for end, cell := range cells {
+		f.open = f.open && p.geometry.kind(cell) == fluidCell && p.geometry.kind(beyond(cell, 2*k.d+end, 1)) == fluidCell
 		if p.geometry.kind(cell) != fluidCell {
 			cell = cells[1-end]
 		}

@@ -18,7 +18,7 @@ type Mesh struct {
 	levels []*level
 
 	fluid, open, all boxesByPatch
-	smallRim bool // the polynomials cost less than half of a sweep
+	smallRim         bool // the polynomials cost less than half of a sweep
 	solver           solver
 }
 

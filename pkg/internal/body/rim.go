@@ -2,7 +2,7 @@ package body
 
 import (
 	"fmt"
-"math"
+	"math"
 
 	"github.com/amrns/amrns/pkg/boxlayout"
 	"github.com/amrns/amrns/pkg/field"
