@@ -76,6 +76,7 @@ func (s *Solver) try(p *plan) (verdict, error) {
 	st, all, errs := &s.state, s.mesh.All(), s.stepper.errors
 	p.stiff = s.chooser.stiffnessOf(s.mesh, &st.clock, p.length())
 	clear(errs)
+	s.bodiesBefore.copy(st.bodies)
 	st.bodies.lengthen(p.length() / st.lastStep)
 	s.totals.open()
 	if err := s.advanceAll(p); err != nil {
@@ -106,7 +107,7 @@ func (s *Solver) takeBack() {
 	for c, w := range s.state.w {
 		s.mesh.All().Copy(w, s.before[c])
 	}
-	s.state.bodies.forget()
+	s.state.bodies.copy(&s.bodiesBefore)
 	s.forgetPast()
 	s.forgetDerived()
 	s.measure()

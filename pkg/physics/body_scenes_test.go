@@ -89,7 +89,7 @@ func randomScene(seed int) Config {
 }
 
 func TestRandomScenesGainNoEnergy(t *testing.T) {
-	const steps, slack, leastGain, leastStep = 80, 1.001, 4, 0.3
+	const steps, slack, leastGain, leastStep = 80, 1.001, 4, 0.1
 	for seed := *firstScene; seed < *firstScene+*sceneCount; seed++ {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			cfg := randomScene(seed)

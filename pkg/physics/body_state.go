@@ -14,9 +14,10 @@ import (
 )
 
 const (
-	solidName     = "solid"
-	gapRatesKey   = "gap_rates"
-	stiffForceKey = "stiff_force"
+	solidName        = "solid"
+	gapRatesKey      = "gap_rates"
+	holdingForceKey  = "holding_force"
+	wholePressureKey = "whole_pressure"
 )
 
 // bodyState is what a flow with bodies carries besides its unknowns.
@@ -25,12 +26,11 @@ const (
 // π = p̄ + φ/k. Each step starts with p̄ = keptPressure·π, which leaves its projection that much less to do.
 type bodyState struct {
 	*setup
-	pressure fv.Data // π
-	// After a step with stiff viscosity: π is all of the pressure, and this force has held the flow rate.
-	whole bool
-	force [3]float64
-	gaps  gapHistory
-	mesh  *fv.Mesh
+	pressure fv.Data    // π
+	whole    bool       // the last step had stiff viscosity, and π is all of the pressure
+	force    [3]float64 // that has last held the flow rate
+	gaps     gapHistory
+	mesh     *fv.Mesh
 	// After a checkpoint with other bodies: the cells that were solid there.
 	wasSolid fv.Data
 }
@@ -65,7 +65,7 @@ func (b *bodyState) stored() *storedField {
 	return &storedField{name: "bodies.pressure", data: &b.pressure}
 }
 
-func (b *bodyState) fieldsOn(int) int { return 2 * min(len(b.cfg.Bodies), 1) }
+func (b *bodyState) fieldsOn(int) int { return 3 * min(len(b.cfg.Bodies), 1) }
 
 func (b *bodyState) start(m *fv.Mesh) {
 	if b.mesh = m; b.bodies.any() {
@@ -78,8 +78,9 @@ func (b *bodyState) save(st *State) {
 		return
 	}
 	b.stored().save(st)
-	if st.Numbers[gapRatesKey] = slices.Clone(b.gaps); b.whole {
-		st.Numbers[stiffForceKey] = slices.Clone(b.force[:])
+	st.Numbers[gapRatesKey], st.Numbers[holdingForceKey] = slices.Clone(b.gaps), slices.Clone(b.force[:])
+	if b.whole {
+		st.Numbers[wholePressureKey] = []float64{1}
 	}
 	for l, x := range b.bodies.solidCells() {
 		st.Levels[l].Add(solidName, x)
@@ -103,7 +104,8 @@ func (b *bodyState) restore(from *savedState, m *fv.Mesh) {
 	default:
 		b.stored().restore(from, m)
 		copy(b.gaps, rates)
-		b.whole = copy(b.force[:], from.Numbers[stiffForceKey]) > 0
+		copy(b.force[:], from.Numbers[holdingForceKey])
+		b.whole = from.Numbers[wholePressureKey] != nil
 	}
 }
 
@@ -120,6 +122,15 @@ func (b *bodyState) forget() {
 		b.mesh.All().Clear(b.pressure)
 		clear(b.gaps)
 		b.whole, b.force = false, [3]float64{}
+	}
+}
+
+// copy sets all that a step changes.
+func (b *bodyState) copy(from *bodyState) {
+	if m := from.mesh; from.setup != nil && from.bodies.any() {
+		b.pressure, b.gaps, b.whole, b.force = m.Reuse(b.pressure), append(b.gaps[:0], from.gaps...), from.whole, from.force
+		b.setup, b.mesh = from.setup, m
+		m.All().Copy(b.pressure, from.pressure)
 	}
 }
 

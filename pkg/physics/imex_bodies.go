@@ -10,7 +10,7 @@ func (s *imex) recallPressure(r fv.Range) {
 	if r.Scale(kept, keptPressure); s.state.whole {
 		r.Clear(kept)
 	}
-	s.state.whole, s.state.force = false, [3]float64{}
+	s.state.whole = false
 	r.AverageDown(kept)
 	conditions := s.bodies.potential(fv.Conditions{Closures: s.closures.potential}, nil)
 	s.bodies.Fill(r, kept, &conditions)
@@ -29,7 +29,7 @@ func (s *imex) completeWithBodies(at stage, x []fv.Data) {
 	if at.implicit {
 		diffusion = &weighted{s.diffused[at.index], 1 / (at.length() * gamma)}
 	}
-	s.terms.flowRate.detours.drive(at.Range, x, diffusion)
+	s.state.force = s.terms.flowRate.detours.drive(at.Range, x, diffusion)
 }
 
 // keepPressure follows the step's last projection.

@@ -61,6 +61,7 @@ type linearSolver struct {
 	problem    body.Problem
 	plain      mg.Problem
 	statistics [systems]statistics
+	cycles     int64
 	latest     statistics // of the last solve
 	trace      func(system string, lo, hi int, residuals []float64)
 }
@@ -113,6 +114,12 @@ func (s *linearSolver) solve(kind system, r fv.Range, op fv.Helmholtz, condition
 
 // cycle sets x to what one cycle from zero makes of op x = b, with homogeneous conditions.
 func (s *linearSolver) cycle(kind system, r fv.Range, op fv.Helmholtz, conditions body.Conditions, x, b fv.Data) error {
+	if s.bodies.any() {
+		s.problem = body.Problem{Range: r, Helmholtz: op, Conditions: conditions}
+		s.bodies.Cycle(&s.problem, x, b)
+		s.cycles++
+		return nil
+	}
 	r.Clear(x)
 	return s.solve(kind, r, op, conditions, math.Inf(1), x, b)
 }

@@ -29,11 +29,12 @@ type Solver struct {
 	regridder  *regridder
 	outputs    *outputs
 
-	before   []fv.Data // w at the start of the level-0 step
-	substart []fv.Data // the same for a classical substep
-	settled  bool      // no regrid will change the mesh
-	notes    []string
-	warned   map[string]bool // by symptom
+	before       []fv.Data // w at the start of the level-0 step
+	bodiesBefore bodyState
+	substart     []fv.Data // the same for a classical substep
+	settled      bool      // no regrid will change the mesh
+	notes        []string
+	warned       map[string]bool // by symptom
 }
 
 // New sets up a flow at its start. A [*SettingError] means that cfg is at fault.

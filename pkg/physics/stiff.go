@@ -111,6 +111,13 @@ func (s *imex) solveStiff(at stage, c int) error {
 // startStokesPressure sets q to that of the step before. Without one it solves for it, although any q would do:
 // the later stages make up for it, at the cost of iterations.
 func (s *imex) startStokesPressure(at stage, flow instant) error {
+	if s.bodies.any() {
+		if s.guesses.predict(at.Range, s.q, flow.t); s.state.whole {
+			at.Clear(s.q)
+		}
+		at.Combine(s.q, 1, s.q, 1, s.state.pressure)
+		return nil
+	}
 	if s.guesses.levels[0].count() > 0 {
 		for l := range at.Levels {
 			if s.guesses.levels[l].count() > 0 {
@@ -119,10 +126,6 @@ func (s *imex) startStokesPressure(at stage, flow instant) error {
 				at.Refine(l, s.q[l], s.q[l-1])
 			}
 		}
-		return nil
-	}
-	if s.bodies.any() {
-		at.Clear(s.q)
 		return nil
 	}
 	a := s.explicit[0]

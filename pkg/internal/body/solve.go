@@ -17,7 +17,7 @@ type Problem struct {
 	fv.Range
 	fv.Helmholtz
 	Conditions Conditions
-	Tolerance  float64 // of the largest residual; one below round-off is met at round-off, and infinity by one cycle
+	Tolerance  float64 // of the largest residual; one below round-off is met at round-off
 }
 
 // solver holds the coarse graphs and the work space.
@@ -54,18 +54,32 @@ type solution struct {
 	spare       fv.Data
 }
 
-// Solve improves the guess x by generalized conjugate residuals, with a multigrid cycle for each direction, and one at least.
-// Then x is as [mg.Solver.Solve] leaves it, with zero in its solid cells. It returns the same.
-func (m *Mesh) Solve(p *Problem, x, b fv.Data) ([]float64, error) {
-	r, ranks := p.Range, m.Levels[0].Comm
-	defer ranks.Enter(ranks.Enter(comm.Smoothing))
+func (m *Mesh) newSolution(p *Problem) solution {
 	s := solution{Mesh: m, Problem: p, homogeneous: p.Conditions.homogeneous(), spare: m.field(0)}
-	if h := r.Levels[r.Hi].H; !s.wellConditioned() {
-		s.system, s.coarse = m.system(r), graphmg.Problem{Helmholtz: fv.Helmholtz{Alpha: p.Alpha, Beta: p.Beta / h / h}, Pinned: m.pinned(&p.Conditions)}
+	if h := m.Levels[p.Hi].H; !s.wellConditioned() {
+		s.system, s.coarse = m.system(p.Range), graphmg.Problem{Helmholtz: fv.Helmholtz{Alpha: p.Alpha, Beta: p.Beta / h / h}, Pinned: m.pinned(&p.Conditions)}
 		if p.Alpha == 0 {
 			s.floating = s.system.floating(s.coarse.Pinned)
 		}
 	}
+	return s
+}
+
+// Cycle sets x to what one cycle from zero makes of a solvable problem without data. Unlike a solve, that is linear in b.
+func (m *Mesh) Cycle(p *Problem, x, b fv.Data) {
+	const gain = 20 // about that of coarser graphs
+	defer m.Levels[0].Comm.Enter(m.Levels[0].Comm.Enter(comm.Smoothing))
+	s := m.newSolution(p)
+	s.precondition(x, b, gain)
+	p.AverageDown(x)
+	m.Fill(p.Range, x, &p.Conditions)
+}
+
+// Solve improves the guess x by generalized conjugate residuals, with a multigrid cycle for each direction, and one at least.
+// Then x is as [mg.Solver.Solve] leaves it, with zero in its solid cells. It returns the same.
+func (m *Mesh) Solve(p *Problem, x, b fv.Data) ([]float64, error) {
+	defer m.Levels[0].Comm.Enter(m.Levels[0].Comm.Enter(comm.Smoothing))
+	r, s := p.Range, m.newSolution(p)
 	m.Mask(r, x)
 	residual := m.field(1)
 	s.apply(residual, x, &p.Conditions, -1, b)
