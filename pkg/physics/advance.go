@@ -39,9 +39,11 @@ func (s *Solver) NextStep(until float64) float64 {
 }
 
 func (s *Solver) takeStep(until float64) error {
+	s.chooseSubcycling()
 	if err := s.regridIfDue(); err != nil {
 		return err
 	}
+	s.chooseSubcycling()
 	s.measure()
 	st, all := &s.state, s.mesh.All()
 	p := s.chooser.plan(s.mesh, &st.clock, until)
@@ -49,7 +51,7 @@ func (s *Solver) takeStep(until float64) error {
 		return err
 	}
 	if !st.warned {
-		if note := s.chooser.underResolved(s.mesh, &p); note != "" {
+		if note := s.chooser.underResolved(s.mesh, &p, st.steps); note != "" {
 			st.warned, s.notes = true, append(s.notes, note)
 		}
 	}

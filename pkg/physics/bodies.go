@@ -3,6 +3,7 @@ package physics
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/amrns/amrns/pkg/comm"
 	"github.com/amrns/amrns/pkg/fv"
@@ -23,6 +24,8 @@ type bodies struct {
 	blends        []*body.Blend
 	diffusivities []float64
 
+	subcycled  bool // see [Solver.chooseSubcycling]
+	coverage   func() body.Covered
 	cellVolume float64 // of the valid fluid cells
 	solid      fv.Data // see [bodies.solidCells]; found when first needed
 	mesh       *fv.Mesh
@@ -66,7 +69,8 @@ func (b *bodies) fit(m *fv.Mesh) {
 	if b.mesh, b.solid, b.cellVolume = m, nil, m.Volume(); !b.any() {
 		return
 	}
-	b.Mesh = body.NewMesh(b.set, m, false, b.Mesh)
+	b.Mesh = body.NewMesh(b.set, m, b.subcycled, b.Mesh)
+	b.coverage = sync.OnceValue(b.Coverage)
 	for i := range b.blends {
 		b.blends[i] = b.NewBlend()
 	}

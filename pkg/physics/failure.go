@@ -60,8 +60,12 @@ func (s *scales) checkNoise(all fv.Range, w []fv.Data, steps int) error {
 const maxRipple = 0.03
 
 // underResolved returns a warning if the mesh does not resolve some unknown at the start of a step.
-func (s *stepChooser) underResolved(m *fv.Mesh, p *plan) string {
+func (s *stepChooser) underResolved(m *fv.Mesh, p *plan, steps int) string {
+	const settlingSteps = 5 // a flow that starts with slip on its bodies has ripples at first
 	for c, ripple := range s.scales.ripple {
+		if s.bodies.any() && steps < settlingSteps {
+			break
+		}
 		// The far tail of a pulse is nothing beside what is to come.
 		if size := s.scales.of(c); ripple > max(maxRipple*size, vanishing) && ripple > noise*s.inputs.reach(m.Levels[0], c, p.length(), p.until) {
 			return fmt.Sprintf("%s %s at t = %.6g: it has ripples of %.0f%% at the scale of a cell", s.describe(c), symptom.UnderResolved, p.from, 100*ripple/size)

@@ -109,7 +109,7 @@ func (o *outputs) findPressure(all fv.Range, st *state) error {
 	flow := instant{Range: all, t: st.time, u: w, w: w, boundary: at.boundary, speed: o.scales.speed, outward: o.outward}
 	st.guesses.predict(all.Only(0), q, st.time)
 	for l := 1; l <= all.Hi; l++ {
-		if o.bodies.any() && st.guesses.levels[l].count() > 0 {
+		if o.bodies.any() && o.synchronized() && st.guesses.levels[l].count() > 0 {
 			st.guesses.predict(all.Only(l), q, st.time)
 		} else { // subcycled levels' own guesses have other constants
 			all.Refine(l, q[l], q[l-1])

@@ -46,9 +46,6 @@ func newSetup(c *comm.Comm, cfg Config) *setup {
 		s.unknowns = append(s.unknowns, u)
 	}
 	s.closures, s.bodies = s.chooseClosures(), newBodies(s)
-	if s.bodies.any() {
-		s.cfg.Time.Synchronized = true
-	}
 	return s
 }
 

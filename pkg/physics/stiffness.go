@@ -65,7 +65,7 @@ func (s *stepChooser) worthwhile(m *fv.Mesh, k float64) float64 {
 
 // gainOfSubcycling returns the cell updates of a synchronized step over those of a usual one.
 func (s *setup) gainOfSubcycling(m *fv.Mesh) float64 {
-	if s.cfg.Time.Synchronized {
+	if s.synchronized() {
 		return 1
 	}
 	cells, updates := 0.0, 0.0

@@ -27,7 +27,7 @@ func (s *Solver) advanceAll(p *plan) error {
 		s.forgetPast()
 	}
 	if s.setup.bodies.any() {
-		return s.advanceSynchronized(v, stiff)
+		return s.advanceWithBodies(v)
 	}
 	if s.setup.cfg.AMR.MaxLevel == 0 {
 		return s.advance(0, v)
@@ -40,6 +40,30 @@ func (s *Solver) advanceAll(p *plan) error {
 		return s.advance(0, v)
 	}
 	return s.advanceSynchronized(v, stiffness{})
+}
+
+// advanceWithBodies is the rest of advanceAll.
+func (s *Solver) advanceWithBodies(v interval) error {
+	p, st := s.setup, &s.state
+	if !p.bodies.subcycled {
+		st.histories.forget()
+	}
+	if !st.histories.full() {
+		return s.advanceSynchronized(v, stiffness{})
+	}
+	return s.watchGaps(v, func() error { return s.advance(0, v) })
+}
+
+// watchGaps notes what the gaps around the bodies gain in a step of all levels.
+func (s *Solver) watchGaps(v interval, step func() error) error {
+	if !s.setup.bodies.any() {
+		return step()
+	}
+	s.setup.bodies.follow(s.mesh.All(), s.state.w)
+	before := s.setup.gapContents(s.state.w)
+	err := step()
+	s.state.bodies.gaps.add(v.length(), before, s.setup.gapContents(s.state.w))
+	return err
 }
 
 // advanceClassically takes a classical step on the only level.
@@ -107,7 +131,7 @@ func (s *Solver) advanceInSubsteps(l int, v interval, n *substeps, meets bool) e
 	case l == 0:
 		return s.synchronize(all, s.boundaries.at(all, v.to))
 	case !meets:
-		s.averageCovered(s.mesh.From(l))
+		s.averageCovered(s.mesh.From(l), nil)
 	}
 	return nil
 }
@@ -115,7 +139,7 @@ func (s *Solver) advanceInSubsteps(l int, v interval, n *substeps, meets bool) e
 // advanceSynchronized takes all levels together through v, in steps of the finest level.
 // Unless the step is stiff it records each level's history at that level's own times, so three calls start the subcycling.
 func (s *Solver) advanceSynchronized(v interval, stiff stiffness) error {
-	recording := !stiff.any()
+	recording := !stiff.any() && !s.setup.synchronized()
 	all, past := s.mesh.All(), s.state.histories
 	for _, w := range s.state.w {
 		all.AverageDown(w)
@@ -126,7 +150,7 @@ func (s *Solver) advanceSynchronized(v interval, stiff stiffness) error {
 	n := int(s.setup.cfg.refinement(all.Hi))
 	for i := range n {
 		part := v.part(i, n)
-		if err := s.step(all, part, stiff); err != nil {
+		if err := s.watchGaps(part, func() error { return s.step(all, part, stiff) }); err != nil {
 			return err
 		}
 		coarsest := all.Hi // the coarsest level whose step ends here
@@ -147,16 +171,11 @@ func (s *Solver) step(r fv.Range, v interval, stiff stiffness) error {
 	for l := r.Lo; l <= r.Hi; l++ {
 		s.state.updates += int64(r.Levels[l].Count())
 	}
-	var before []float64
-	if s.setup.bodies.any() {
+	if r.Lo > 0 {
 		s.setup.bodies.follow(r, s.state.w)
-		before = s.setup.gapContents(s.state.w)
 	}
 	if err := s.stepper.step(r, v, stiff, s.state.w); err != nil {
 		return err
-	}
-	if before != nil {
-		s.state.bodies.gaps.add(v.length(), before, s.setup.gapContents(s.state.w))
 	}
 	if len(r.Levels) > 1 { // else the step of level 0 ends here, and is limited when it is settled
 		s.totals.limit(r, s.state.w)
@@ -171,7 +190,15 @@ func (s *Solver) record(r fv.Range, from int, t float64) {
 		return
 	}
 	defer s.setup.comm.Enter(s.setup.comm.Enter(comm.Interface))
+	if s.setup.bodies.any() && r.Lo < r.Hi {
+		s.averageNearBodies(r, s.boundaries.wallsAt(r, t))
+	}
 	s.stepper.withAcceleration(r, t, w, func(a []fv.Data) {
+		for c := 0; c < len(w) && s.setup.bodies.any(); c++ { // the stencils that the interface takes from them reach that far
+			conditions := s.setup.given(s.boundaries.wallsAt(r, t), c)
+			s.setup.bodies.Pad(r, w[c], &conditions)
+		}
+		defer s.setup.bodies.Mask(r, w...)
 		for l := from; l <= r.Hi && past.keeps(l); l++ {
 			past.record(s.mesh, l, t, w, a)
 		}
@@ -197,25 +224,46 @@ func (s *Solver) synchronize(r fv.Range, b *boundary) error {
 	if err := s.projectState(r, b, stateProjectionShare); err != nil {
 		return err
 	}
-	s.averageCovered(r)
+	s.averageCovered(r, b)
 	return nil
 }
 
-// averageCovered updates the covered cells of r, as far as the mode of synchronization asks.
-func (s *Solver) averageCovered(r fv.Range) {
-	scratch := s.setup.scratch.take()
-	defer s.setup.scratch.give(scratch)
+// averageCovered updates the covered cells of r, as far as the mode of synchronization asks. Only bodies need the boundary.
+func (s *Solver) averageCovered(r fv.Range, b *boundary) {
+	p := s.setup
+	scratch := p.scratch.take()
+	defer p.scratch.give(scratch)
 	for c, w := range s.state.w {
-		switch s.setup.cfg.AMR.Sync {
-		case SyncInterior:
-			if c >= s.setup.dim {
-				c = fv.NoDirection
-			}
-			r.AverageInterior(w, c, scratch)
-		case SyncAverage:
-			r.AverageDown(w)
-		case SyncPaper:
+		switch {
+		case p.bodies.subcycled:
+			conditions := p.given(b, c)
+			p.bodies.AverageCovered(r, w, scratch, &conditions, func(pair fv.Range) { p.averageCovered(pair, c, w, scratch) })
+		case !p.bodies.any():
+			p.averageCovered(r, c, w, scratch)
 		}
 	}
-	s.setup.bodies.Mask(r, s.state.w...)
+}
+
+// averageNearBodies mends the covered cells of r to which a synchronized step has given the zeros of solid children.
+func (s *Solver) averageNearBodies(r fv.Range, b *boundary) {
+	p := s.setup
+	scratch := p.scratch.take()
+	defer p.scratch.give(scratch)
+	for c, w := range s.state.w {
+		conditions := p.given(b, c)
+		p.bodies.AverageCovered(r, w, scratch, &conditions, func(pair fv.Range) { pair.AverageDown(w) })
+	}
+}
+
+func (s *setup) averageCovered(r fv.Range, c int, w, scratch fv.Data) {
+	switch s.cfg.AMR.Sync {
+	case SyncInterior:
+		if c >= s.dim {
+			c = fv.NoDirection
+		}
+		r.AverageInterior(w, c, scratch)
+	case SyncAverage:
+		r.AverageDown(w)
+	case SyncPaper:
+	}
 }

@@ -13,7 +13,6 @@ type faceTable struct {
 	cells    []tableCell  // those of them that this rank owns
 	stencils [3][][4]int32
 	fluxes   [3][]fluxFace
-	padded   []paddedCell
 
 	// Work space: by field, direction and stencil; and by direction and flux face.
 	means, thirds [][3][]float64
@@ -40,12 +39,6 @@ type fluxFace struct {
 		stencils [3]int32
 		weights  [3]float64 // of the difference
 	}
-}
-
-// A paddedCell is a solid one of this rank's, with its crossings.
-type paddedCell struct {
-	at        int
-	crossings []int
 }
 
 // A faceKey names the low face of a cell.
@@ -77,19 +70,7 @@ func (l *level) planFaces(rim []boxlayout.Index) {
 			l.crossings[l.rims[i].first+k].face = p.fluxes[p.key(beyond(l.rims[i].cell, side, side%2), side/2)]
 		}
 	}
-	padded := map[int]int{}
-	for _, cell := range rim {
-		for _, side := range l.geometry.anchor(cell).sides {
-			solid, _ := l.geometry.wrap(beyond(cell, side, 1))
-			if at := l.band.position(solid); at >= 0 {
-				if _, ok := padded[at]; !ok {
-					padded[at], l.faces.padded = len(l.faces.padded), append(l.faces.padded, paddedCell{at: at})
-				}
-				c := &l.faces.padded[padded[at]]
-				c.crossings = append(c.crossings, l.rim(cell).crossing(side))
-			}
-		}
-	}
+	l.planPadding(rim)
 	for d, faces := range l.faces.fluxes {
 		l.faces.carrier[d], l.faces.flux[d] = make([]float64, len(faces)), make([]float64, len(faces))
 	}

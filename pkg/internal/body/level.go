@@ -34,6 +34,7 @@ type level struct {
 	blocked   []blockedFace
 	dry       []int // the faces on the domain's sides whose cells are solid
 	faces     faceTable
+	padded    []paddedCell
 	sketch    sketch
 }
 
