@@ -89,6 +89,7 @@ func randomScene(seed int) Config {
 }
 
 func TestRandomScenesGainNoEnergy(t *testing.T) {
+	const rest = 1e-9 // of the first energy
 	const steps, slack, leastGain, leastStep = 80, 1.001, 4, 0.1
 	for seed := *firstScene; seed < *firstScene+*sceneCount; seed++ {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
@@ -96,12 +97,12 @@ func TestRandomScenesGainNoEnergy(t *testing.T) {
 			s := start(t, comm.Self(), cfg)
 			first := s.Diagnostics().KineticEnergy
 			least, growth := first, 0.0
-			for step := range steps >> cfg.AMR.MaxLevel {
+			for step := 0; step < steps>>cfg.AMR.MaxLevel && least > rest*first; step++ {
 				if err := s.Step(1e6); err != nil {
 					t.Fatal(err)
 				}
 				energy := s.Diagnostics().KineticEnergy
-				if least, growth = min(least, energy), max(growth, energy/(least+1e-12*first)); !(growth <= slack) {
+				if least, growth = min(least, energy), max(growth, energy/least); !(growth <= slack) {
 					t.Fatalf("ν = %.2g: the energy has grown by %.3g after %d steps", cfg.Viscosity, growth-1, step+1)
 				}
 			}
@@ -109,10 +110,24 @@ func TestRandomScenesGainNoEnergy(t *testing.T) {
 			if s.LastStep() < leastStep*allowed {
 				t.Errorf("the step has stalled at %.2g of what the speed and the viscosity allow", s.LastStep()/allowed)
 			}
-			gain := min(s.Multigrid()["pressure"].Reduction, s.Multigrid()["projection"].Reduction)
+			gain := min(coldGain(t, s), s.Multigrid()["projection"].Reduction)
 			if t.Logf("%dD, ν = %.2g: t = %.3g, energy %.2g of the first, most in a step %.5f, multigrid gains %.1f", cfg.Domain.Dim, cfg.Viscosity, s.Time(), least/first, growth, gain); gain < leastGain {
 				t.Errorf("multigrid gains only %.1f in a cycle", gain)
 			}
 		})
 	}
+}
+
+// coldGain returns what a cycle gains, on average, in the projection of a random field to a millionth.
+func coldGain(t *testing.T, s *Solver) float64 {
+	all, r := s.mesh.All(), rand.New(rand.NewPCG(1, 2))
+	for _, w := range s.state.w {
+		eachValue(s.mesh, func(l, at int) { w[l][at] = r.Float64() })
+		s.setup.bodies.Mask(all, w)
+		all.AverageDown(w)
+	}
+	if err := s.projection.findPotential(all, s.state.w, s.mesh.New(), s.boundaries.at(all, s.Time()), 1e-6); err != nil {
+		t.Fatal(err)
+	}
+	return math.Exp(s.linear.latest.gain / float64(s.linear.latest.cycles))
 }

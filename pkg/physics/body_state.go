@@ -59,7 +59,7 @@ func (h gapHistory) rates() []float64 {
 }
 
 // keptPressure is below 1 so that π dies away in the waves that the projection does not see.
-var keptPressure = 0.9
+const keptPressure = 0.9
 
 func (b *bodyState) stored() *storedField {
 	return &storedField{name: "bodies.pressure", data: &b.pressure}

@@ -61,7 +61,6 @@ type linearSolver struct {
 	problem    body.Problem
 	plain      mg.Problem
 	statistics [systems]statistics
-	cycles     int64
 	latest     statistics // of the last solve
 	trace      func(system string, lo, hi int, residuals []float64)
 }
@@ -117,7 +116,6 @@ func (s *linearSolver) cycle(kind system, r fv.Range, op fv.Helmholtz, condition
 	if s.bodies.any() {
 		s.problem = body.Problem{Range: r, Helmholtz: op, Conditions: conditions}
 		s.bodies.Cycle(&s.problem, x, b)
-		s.cycles++
 		return nil
 	}
 	r.Clear(x)

@@ -167,13 +167,13 @@ func (f *fitter) assemble(n int, b basis, kind fit, v *view, width vector) {
 	for i, o := range v.cells {
 		x := toVector(o.index()).minus(v.centre)
 		means := meansOf(x)
-		f.scales[i] = math.Pow(1+x.length(), -WeightDecay)
+		f.scales[i] = math.Pow(1+x.length(), -weightDecay)
 		b.add(f.matrix[i*len(b):], &means, f.scales[i])
 	}
 	for i := len(v.cells); i < n; i++ {
 		a := v.anchors[i-len(v.cells)]
 		x := toVector(v.data[i-len(v.cells)].index()).plus(a.offset).minus(v.centre)
-		f.scales[i] = DatumWeight * math.Pow(1+x.length(), -WeightDecay)
+		f.scales[i] = datumWeight * math.Pow(1+x.length(), -weightDecay)
 		if powers := powersOf(x); kind == valueFit {
 			b.add(f.matrix[i*len(b):], &powers, f.scales[i])
 			continue

@@ -1,12 +1,6 @@
 package body
 
-import (
-	"fmt"
-	"math"
-
-	"github.com/amrns/amrns/pkg/boxlayout"
-	"github.com/amrns/amrns/pkg/field"
-)
+import "github.com/amrns/amrns/pkg/boxlayout"
 
 // An anchor is the point of the surface whose datum belongs to a cell of the rim.
 type anchor struct {
@@ -102,106 +96,6 @@ func (g *Geometry) rim(cell boxlayout.Index) *rim {
 	return r
 }
 
-// These were chosen on random scenes, and the margin is thin: steeper weights or a smaller radius turn unstable.
-// TestRandomScenesGainNoEnergy tries them.
-var (
-	sightRadius  = 5.6 // in cells
-	SightAcross  = 3.6 // the same along the surface in 3D, where far more cells are in sight
-	WeightDecay  = 2.5 // an equation at a distance r has the weight (1 + r)^−weightDecay
-	DatumWeight  = 3.5 // and that of a datum so many times more
-	leastBend    = 0.3 // the least cosine between two normals in sight
-	leastInSight = 0.6 // the least share of the cells that a flat wall would leave in sight
-)
-
-// A view is what can be seen from a point near a fluid cell.
-type view struct {
-	centre      vector // that point, from the cell's centre
-	cells, data []offset
-	anchors     []*anchor // of the data
-	flat        float64   // how many cells a flat wall would leave
-}
-
-// An ellipsoid has one radius along a unit normal, and another across it. Without a normal it is a ball of the second.
-type ellipsoid struct {
-	normal        vector
-	along, across float64
-}
-
-func (e ellipsoid) holds(r vector) bool {
-	along := r.dot(e.normal)
-	return along*along/(e.along*e.along)+(r.dot(r)-along*along)/(e.across*e.across) < 1
-}
-
-const sightReach = 8 // bounds the offsets of the cells in sight
-
-// look returns the view for a polynomial. It widens along the surface where the domain's sides cut it short.
-func (g *Geometry) look(cell boxlayout.Index, centre, normal vector) view {
-	const mostWidening = 1.25
-	e := ellipsoid{normal, sightRadius, sightRadius}
-	if g.Dim == 3 && normal != (vector{}) {
-		e.across = SightAcross
-	}
-	all, inside := g.countFlat(cell, centre, e)
-	if inside < all {
-		e.across *= min(math.Pow(all/inside, 1/float64(g.Dim-1)), mostWidening)
-		_, inside = g.countFlat(cell, centre, e)
-	}
-	v := g.flood(cell, centre, e)
-	v.flat = inside
-	return v
-}
-
-// countFlat returns how many cells of an ellipsoid a flat wall through its centre would leave, and how many of those lie in the domain.
-func (g *Geometry) countFlat(cell boxlayout.Index, centre vector, e ellipsoid) (all, inside float64) {
-	for o := range boxlayout.Cell(boxlayout.Index{}).Grow(g.Dim, sightReach).All {
-		if r := toVector(o).minus(centre); r.dot(e.normal) <= -clearance*e.normal.dot(e.normal) && e.holds(r) {
-			if _, within := g.wrap(cell.Add(o)); within {
-				inside++
-			}
-			all++
-		}
-	}
-	return all, inside
-}
-
-// flood finds what the fluid leads to from a cell, within an ellipsoid. The far side of a plate is another flow.
-func (g *Geometry) flood(cell boxlayout.Index, centre vector, e ellipsoid) view {
-	const width = 2*sightReach + 1
-	var seen [width * width * width]bool
-	around := boxlayout.Cell(boxlayout.Index{}).Grow(g.Dim, sightReach)
-	place, v := field.NewView(0, around), view{centre: centre, cells: []offset{{}}}
-	seen[place.At(boxlayout.Index{})] = true
-	for i := 0; i < len(v.cells); i++ {
-		o := v.cells[i].index()
-		here, _ := g.wrap(cell.Add(o))
-		if a := g.anchor(here); a != nil && e.holds(toVector(o).plus(a.offset).minus(centre)) {
-			v.data, v.anchors = append(v.data, v.cells[i]), append(v.anchors, a)
-		}
-		for side := range 2 * g.Dim {
-			next := beyond(o, side, 1)
-			if around.Contains(next) && !seen[place.At(next)] && e.holds(toVector(next).minus(centre)) && g.kind(cell.Add(next)) == fluidCell {
-				seen[place.At(next)], v.cells = true, append(v.cells, offset{int8(next[0]), int8(next[1]), int8(next[2])})
-			}
-		}
-	}
-	return v
-}
-
-// smooth reports that a polynomial may be used: there is no corner, no narrow gap, and no change of conditions in sight.
-func (g *Geometry) smooth(r *rim, v *view) bool {
-	for _, side := range r.sides {
-		if g.kind(beyond(r.cell, side, -1)) != fluidCell {
-			return false
-		}
-	}
-	for _, a := range v.anchors {
-		if !a.real || a.normal.dot(r.normal) <= leastBend || g.shapes[a.body].Class != g.shapes[r.body].Class {
-			return false
-		}
-	}
-	return float64(len(v.cells)) >= leastInSight*v.flat
-}
-
 // weigh fits the three polynomials, and reports whether the cells in sight determine them.
 func (g *Geometry) weigh(r *rim, v *view, gapMoments []float64) bool {
 	f, n := &g.fitter, len(r.sides)
@@ -238,20 +132,6 @@ func (g *Geometry) weigh(r *rim, v *view, gapMoments []float64) bool {
 		case freeFit:
 			r.onSurface, r.inGap = weights[2*n], weights[2*n+1]
 		}
-	}
-	if debug > 0 {
-		var norms [3]float64
-		for kind := range fits {
-			w := r.ghosts[kind]
-			for k := range n {
-				s := 0.0
-				for i := range r.cells {
-					s += math.Abs(w[k*len(w)/n+2*i])
-				}
-				norms[kind] = max(norms[kind], s)
-			}
-		}
-		fmt.Printf("RIM %v %d/%.0f %.1f %.1f %.1f\n", r.cell, len(r.cells), v.flat, norms[0], norms[1], norms[2])
 	}
 	r.sketches = [...][][]term{g.sketchRim(r, valueFit), g.sketchRim(r, slopeFit)}
 	return true

@@ -12,7 +12,7 @@ import (
 	"github.com/amrns/amrns/pkg/internal/gather"
 )
 
-// A sketch stands in for the polynomials' part of the Laplacian while smoothing, at a tenth of the cost. It keeps the largest
+// A sketch stands in for the polynomials' part of the Laplacian while smoothing, at a fifth of the cost or less. It keeps the largest
 // weights of each row, and changes them as little as will give low powers the same result as before.
 type sketch struct {
 	cells  *cellList
@@ -76,7 +76,8 @@ func shorten(dim int, cells []offset, weights []float64, n, degree int) []term {
 	return slices.Clone(all[:n])
 }
 
-var SketchOwn, SketchNext = [4]int{2: 22, 3: 45}, [4]int{2: 5, 3: 8}
+// The weights that a row keeps, by dimension. With two thirds as many, a cycle gains a third as much.
+var sketchOwn, sketchNext = [4]int{2: 22, 3: 45}, [4]int{2: 5, 3: 8}
 
 // sketchRim finds the terms that the ghosts of a fit add to h²L: in the rim's own cell, then in the x₁ of each crossing.
 func (g *Geometry) sketchRim(r *rim, kind fit) [][]term {
@@ -88,9 +89,9 @@ func (g *Geometry) sketchRim(r *rim, kind fit) [][]term {
 		for i := range n {
 			own[i], next[i] = own[i]+near*weights[2*i]+far*weights[2*i+1], far*weights[2*i]
 		}
-		rows[1+k] = shorten(g.Dim, r.cells, next, SketchNext[g.Dim], 1)
+		rows[1+k] = shorten(g.Dim, r.cells, next, sketchNext[g.Dim], 1)
 	}
-	rows[0] = shorten(g.Dim, r.cells, own, SketchOwn[g.Dim], 2)
+	rows[0] = shorten(g.Dim, r.cells, own, sketchOwn[g.Dim], 2)
 	return rows
 }
 

@@ -27,9 +27,11 @@ func (s *solution) wellConditioned() bool {
 // sketchGain is about the most that sweeps with a [sketch] can gain.
 const sketchGain = 200
 
-var FineSweeps = 3
-var FineCutoff = 0.2
-var Headroom = 1.03
+const (
+	fineSweeps = 3    // before the coarse correction, and again after it
+	fineCutoff = 0.4  // of the least eigenvalue that they damp, as a share of that of the shortest wave along one axis
+	headroom   = 1.03 // for the eigenvalues at interfaces and rims
+)
 
 // precondition sets z to about A⁻¹ b. If sweeps alone serve, they aim at the given gain.
 func (s *solution) precondition(z, b fv.Data, gain float64) {
@@ -39,8 +41,8 @@ func (s *solution) precondition(z, b fv.Data, gain float64) {
 			gain = min(gain, sketchGain)
 		}
 		bottom := s.Alpha / s.top(s.Hi)
-		sweeps := math.Ceil(math.Acosh(max(1.5*gain, 1)) / math.Acosh((Headroom+bottom)/(Headroom-bottom)))
-		s.smooth(z, b, graphmg.ChebyshevWeights(bottom, Headroom, int(max(1, min(sweeps, mostSweeps)))), true)
+		sweeps := math.Ceil(math.Acosh(max(1.5*gain, 1)) / math.Acosh((headroom+bottom)/(headroom-bottom)))
+		s.smooth(z, b, graphmg.ChebyshevWeights(bottom, headroom, int(max(1, min(sweeps, mostSweeps)))), true)
 		s.Mask(s.Range, z)
 		return
 	}
@@ -66,7 +68,7 @@ func (s *solution) smoothingWeights() []float64 {
 			weakest = min(weakest, fineness)
 		}
 	}
-	return graphmg.ChebyshevWeights(2*FineCutoff*weakest/all, Headroom, FineSweeps)
+	return graphmg.ChebyshevWeights(fineCutoff*weakest/all, headroom, fineSweeps)
 }
 
 // smooth makes Jacobi sweeps on all levels at once, with weights that count from each level's top eigenvalue.

@@ -37,7 +37,7 @@ const (
 
 // New coarsens a graph whose finest cells have the given widths. It is collective.
 func New(g *Graph, width [3]float64) *Hierarchy {
-	h := &Hierarchy{comm: g.Comm, weights: SmoothingWeights(g.Dim, CoarseSweeps)}
+	h := &Hierarchy{comm: g.Comm, weights: smoothingWeights(g.Dim)}
 	var parents [][]int32
 	descend := func() {
 		k := coarsen(g, halvedDirections(g.Dim, width))
@@ -93,13 +93,10 @@ func (h *Hierarchy) Floating(pinned []bool) []bool {
 	return floating
 }
 
-var CoarseSweeps = 2
-var Cutoff = 0.5
-
-// SmoothingWeights returns Chebyshev's weights for sweeps that damp what a grid twice as coarse cannot represent,
-// for a spectrum that reaches 2.
-func SmoothingWeights(dim, sweeps int) []float64 {
-	return ChebyshevWeights(2*Cutoff/float64(dim), 2, sweeps)
+// smoothingWeights damp the waves that the next graph cannot hold. The eigenvalues of D⁻¹A reach 2, and theirs start at 1/dim.
+func smoothingWeights(dim int) []float64 {
+	const sweeps = 2
+	return ChebyshevWeights(1/float64(dim), 2, sweeps)
 }
 
 // ChebyshevWeights returns the weights of the sweeps that together damp the eigenvalues from lo to hi best.
