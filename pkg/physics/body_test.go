@@ -189,8 +189,8 @@ func TestLoadsOfAnUnsteadyFlow(t *testing.T) {
 }
 
 func TestStratifiedFluidStaysAtRestAroundAnyShape(t *testing.T) {
-	for _, kind := range []BoundaryKind{Wall, Outflow} {
-		cfg := square(2, 48, 1e-3)
+	for i := range 4 {
+		cfg, kind := square(2, 48, [...]float64{1e-3, 10}[i/2]), [...]BoundaryKind{Wall, Outflow}[i%2]
 		layers := formula(func(_, y, _ float64) float64 { return 300 + y })
 		fixed := ScalarBoundary{Fixed: true, Datum: layers}
 		cfg.Scalars = []Scalar{{Name: "T", Initial: layers, Buoyancy: [3]float64{0, 0.03}, Boundary: [3][2]ScalarBoundary{1: {fixed, fixed}}}}

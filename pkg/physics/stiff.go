@@ -67,7 +67,7 @@ func (s *imex) takeStokesStage(at stage, flow instant, start []fv.Data) error {
 	for d := 0; d < s.dim && at.index > 0; d++ {
 		s.sumEarlierStages(at, d, start[d])
 	}
-	s.stokes.pushFromOpenSides(s.forces, flow) // an outflow's resistance goes by the guess for w
+	s.stokes.pushFromBoundaries(s.forces, flow) // an outflow's resistance goes by the guess for w
 	if at.index == 0 {
 		if err := cmp.Or(s.flowRate.open(at, start), s.startStokesPressure(at, flow)); err != nil {
 			return err

@@ -24,6 +24,7 @@ type stokes struct {
 	extrapolated  fv.Closures // of q in δ⁴q
 	drag          float64     // the rate at which the walls of a long channel brake its flow, over ν
 	face, pressed fv.FaceData
+	surface       *body.Data
 	values        []float64
 	gmres         *gmres
 }
@@ -57,11 +58,13 @@ func newStokes(shared operators) *stokes {
 	return s
 }
 
-func (s *stokes) fit(m *fv.Mesh) { s.face, s.pressed = m.NewFaces(), m.NewFaces() }
+func (s *stokes) fit(m *fv.Mesh) {
+	s.face, s.pressed, s.surface = m.NewFaces(), m.NewFaces(), s.bodies.NewData()
+}
 
 // ofPressure returns the conditions of q in G q.
 func (s *stokes) ofPressure(open fv.FaceData) body.Conditions {
-	return s.bodies.free(fv.Conditions{Closures: s.gradient, Data: open})
+	return s.bodies.conditions(fv.Conditions{Closures: s.gradient, Data: open}, body.Sloped, 0, nil)
 }
 
 // implicitTerm sets the valid cells of dst to kγ (ν L w − G q), where q is zero on open sides. A nil boundary has zero data.
@@ -107,9 +110,10 @@ func (s *stokes) addGradient(r fv.Range, dst, q fv.Data, d int, scale float64) {
 	}
 }
 
-// pushFromOpenSides subtracts from x the part of G q that comes of the pressure on the open sides.
-func (s *stokes) pushFromOpenSides(x []fv.Data, flow instant) {
-	if !s.closures.open {
+// pushFromBoundaries subtracts from the forces x the part of G q that comes of data: the pressure on the open sides,
+// and the slope that holds those forces on bodies.
+func (s *stokes) pushFromBoundaries(x []fv.Data, flow instant) {
+	if !s.closures.open && !s.bodies.any() {
 		return
 	}
 	q := s.scratch.take()
@@ -120,6 +124,9 @@ func (s *stokes) pushFromOpenSides(x []fv.Data, flow instant) {
 	}
 	s.projection.open.setPressure(s.pressed, flow)
 	conditions := s.ofPressure(s.pressed)
+	if conditions.Surface = s.surface; s.bodies.any() {
+		s.bodies.Balancing(flow.Range, s.surface, x, conditions.Blend)
+	}
 	s.bodies.Fill(flow.Range, q, &conditions)
 	s.bodies.SubtractGradient(flow.Range, x, x, q, s.projection.rhs, &conditions)
 }

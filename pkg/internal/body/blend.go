@@ -8,9 +8,9 @@ import (
 
 // Blend holds the polynomial's share in the ghosts of one field.
 type Blend struct {
-	shares   [][]float64           // by level and anchor
-	upwind   [][]float64           // by level and cell of the face table: the largest share of the fallback within upwindDepth
-	sketches [][Free]blendedSketch // by level and kind
+	shares   [][]float64             // by level and anchor
+	upwind   [][]float64             // by level and cell of the face table: the largest share of the fallback within upwindDepth
+	sketches [][Sloped]blendedSketch // by level and kind
 	spare    []float64
 }
 
@@ -19,7 +19,7 @@ func (m *Mesh) NewBlend() *Blend {
 	if m == nil {
 		return nil
 	}
-	b := &Blend{sketches: make([][Free]blendedSketch, len(m.levels))}
+	b := &Blend{sketches: make([][Sloped]blendedSketch, len(m.levels))}
 	for l := range m.levels {
 		level := m.levels[l]
 		b.shares, b.upwind = append(b.shares, make([]float64, len(level.anchors))), append(b.upwind, make([]float64, len(level.faces.around)))

@@ -240,7 +240,6 @@ func (g *Geometry) sample(s *shape, cells boxlayout.Box) (w *samples, far float6
 	n := cells.Cells()
 	points, next := [3][]float64{make([]float64, n), make([]float64, n), make([]float64, n)}, 0
 	for cell := range cells.All {
-		cell, _ = g.wrap(cell)
 		x := g.centre(cell)
 		points[0][next], points[1][next], points[2][next] = x[0], x[1], x[2]
 		next++
@@ -267,7 +266,7 @@ func (s *Set) Surface(body int, base *field.Grid, top int, visit func(l int, cel
 				continue
 			}
 			for cell := range g.cellsOf(index).All {
-				if w.near(g.Dim, cell, 1.5) {
+				if w.near(g.Dim, cell, 1.5) || g.cutAtEdge(s.shapes[body], cell) {
 					visit(l, boxlayout.Cell(cell))
 					finer[boxlayout.Cell(cell).Refine(g.Dim, s.ratio).Coarsen(g.Dim, tileWidth).Lo] = true
 				}
@@ -275,4 +274,15 @@ func (s *Set) Surface(body int, base *field.Grid, top int, visit func(l int, cel
 		}
 		tiles = finer
 	}
+}
+
+// cutAtEdge reports that a shape does not repeat, and is solid on just one side of a periodic edge that the cell touches.
+func (g *Geometry) cutAtEdge(s *shape, cell boxlayout.Index) bool {
+	for side := range 2 * g.Dim {
+		next := beyond(cell, side, 1)
+		if image, _ := g.wrap(next); image != next && s.at(g.centre(image)) > 0 != (s.at(g.centre(cell)) > 0) {
+			return true
+		}
+	}
+	return false
 }

@@ -13,10 +13,12 @@ const (
 	Pinned   Kind = iota // then the crossing itself has that value, so that nothing leaks
 	Diffused             // then the surface has it, on a straight line
 	Neumann
-	Free // without a datum
+	// The last two have polynomials without data.
+	Sloped // without one it is like Neumann, which keeps the gradient adjoint to the divergence
+	Free   // without one it extrapolates a straight line
 )
 
-var fitOf = [...]fit{Pinned: valueFit, Diffused: valueFit, Neumann: slopeFit, Free: freeFit}
+var fitOf = [...]fit{Pinned: valueFit, Diffused: valueFit, Neumann: slopeFit, Sloped: freeFit, Free: freeFit}
 
 // Conditions are those of one field, on the domain's sides and on the bodies.
 type Conditions struct {
@@ -61,7 +63,7 @@ func (l *level) close(n int, x field.Field, c *Conditions, d int) {
 				weights := r.ghosts[fitOf[kind]]
 				weights = weights[k*len(weights)/len(r.sides):]
 				near, far = weighPairs(weights, r.cells, values)
-				if c.Surface != nil && kind != Free {
+				if c.Surface != nil && fitOf[kind] != freeFit {
 					a, b := weighPairs(weights[2*len(r.cells):], r.data, c.Surface.points[n])
 					near, far = near+a, far+b
 				}
@@ -106,7 +108,7 @@ func (l *level) fallback(n int, r *rimUse, k int, c *Conditions) (near, far floa
 	switch near = l.nearGhost(n, r, k, c, x0, x1); c.kind(r.body) {
 	case Diffused:
 		return near, 2*near - x0
-	case Neumann:
+	case Neumann, Sloped:
 		return near, x1 + 3*(near-x0)
 	default:
 		return near, near + x0 - x1
@@ -124,7 +126,7 @@ func (l *level) nearGhost(n int, r *rimUse, k int, c *Conditions, x0, x1 float64
 		return 2*datum - x0
 	case Diffused:
 		return x0 + at.nearness*(datum-x0)
-	case Neumann:
+	case Neumann, Sloped:
 		if c.Surface != nil && c.Surface.slopes != nil {
 			return x0 + l.Width[d]*c.Surface.slopes[n][k]
 		}

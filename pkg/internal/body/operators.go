@@ -112,11 +112,7 @@ func (m *Mesh) PressureData(r fv.Range, dst *Data, f, w []fv.Data, c []Condition
 	if m == nil {
 		return
 	}
-	if dst.slopes == nil {
-		for l := range m.levels {
-			dst.slopes = append(dst.slopes, make([]float64, len(m.levels[l].crossings)))
-		}
-	}
+	m.makeSlopes(dst)
 	for l := r.Lo; l <= r.Hi; l++ {
 		level, points, shares := m.levels[l], dst.points[l], c[0].Blend.shares[l]
 		clear(points)
@@ -136,6 +132,24 @@ func (m *Mesh) PressureData(r fv.Range, dst *Data, f, w []fv.Data, c []Condition
 			}
 		}
 		level.shareData(points)
+	}
+}
+
+func (m *Mesh) makeSlopes(d *Data) {
+	for l := len(d.slopes); l < len(m.levels); l++ {
+		d.slopes = append(d.slopes, make([]float64, len(m.levels[l].crossings)))
+	}
+}
+
+// Balancing sets dst to the data of the pressure that holds a force f on the crossings, for the kind [Sloped].
+func (m *Mesh) Balancing(r fv.Range, dst *Data, f []fv.Data, blend *Blend) {
+	m.makeSlopes(dst)
+	for l := r.Lo; l <= r.Hi; l++ {
+		clear(dst.points[l])
+		for d := range r.Levels[l].Dim {
+			m.levels[l].gather(f[d][l])
+			m.levels[l].addNormalPart(dst.points[l], dst.slopes[l], d, blend.shares[l], nil)
+		}
 	}
 }
 

@@ -10,12 +10,13 @@ import (
 // These were chosen on random scenes, and the margin is thin: steeper weights or a smaller radius turn unstable.
 // TestRandomScenesGainNoEnergy tries them.
 const (
-	sightRadius  = 5.6 // in cells
-	sightAcross  = 3.2 // the same along the surface in 3D, where far more cells are in sight
-	weightDecay  = 2.5 // an equation at a distance r has the weight (1 + r)^−weightDecay
-	datumWeight  = 3.5 // and that of a datum so many times more
-	leastBend    = 0.3 // the least cosine between two normals in sight
-	leastInSight = 0.6 // the least share of the cells that a flat wall would leave in sight
+	sightRadius  = 5.2  // in cells
+	sightAcross  = 3.2  // the same along the surface in 3D, where far more cells are in sight
+	weightDecay  = 2.5  // an equation at a distance r has the weight (1 + r)^−weightDecay
+	datumWeight  = 3.5  // and that of a datum so many times more
+	convexBend   = 0.3  // the least cosine between two normals in sight
+	concaveBend  = 0.7  // the same where the surface curves towards the fluid
+	leastInSight = 0.68 // the least share of the cells that a flat wall would leave in sight
 )
 
 // A view is what can be seen from a point near a fluid cell.
@@ -104,8 +105,12 @@ func (g *Geometry) smooth(r *rim, v *view) bool {
 			return false
 		}
 	}
-	for _, a := range v.anchors {
-		if !a.real || a.normal.dot(r.normal) <= leastBend || g.shapes[a.body].Class != g.shapes[r.body].Class {
+	for i, a := range v.anchors {
+		least := convexBend
+		if way := toVector(v.data[i].index()).plus(a.offset).minus(r.offset); way.dot(a.normal.minus(r.normal)) > 0 {
+			least = concaveBend
+		}
+		if !a.real || a.normal.dot(r.normal) <= least || g.shapes[a.body].Class != g.shapes[r.body].Class {
 			return false
 		}
 	}
