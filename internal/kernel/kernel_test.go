@@ -150,8 +150,8 @@ func TestReductions(t *testing.T) {
 		c := sample(cells, 1, one)
 		sum, largest := Distance(b.data, c.data, &b.Span)
 		components, weighted := Speeds(&[3][]float64{c.data, b.data}, [3]float64{3, 2}, 2, &b.Span)
-		got = append(got, sum, largest, components[1], weighted, math.Round(2*SumMeanSquares(b.data, &b.Span, 3)))
-		if want := []float64{10, 6 * (10 - 55), 6 * (10 + 55), 6 * (30 + 385), 6 * (6 + 66), 11, 10, 23, 12*(30+385) + 15}; !slices.Equal(got, want) {
+		got = append(got, sum, largest, components[1], weighted, math.Round(2*SumMeanSquares(b.data, &b.Span, 3)), Dot(b.data, c.data, &b.Span))
+		if want := []float64{10, 6 * (10 - 55), 6 * (10 + 55), 6 * (30 + 385), 6 * (6 + 66), 11, 10, 23, 12*(30+385) + 15, 6 * (10 - 55)}; !slices.Equal(got, want) {
 			t.Errorf("%s gave %v, want %v", Name(), got, want)
 		}
 	})

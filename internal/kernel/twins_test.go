@@ -160,6 +160,11 @@ var calls = map[string]func(r *trial) func() float64{
 			return both(Distance(x, y, s))
 		}
 	},
+	"Dot": func(r *trial) func() float64 {
+		s := r.span(r.n)
+		x, y := r.array(s), r.array(s)
+		return func() float64 { return Dot(x, y, s) }
+	},
 	"FifthDifference": func(r *trial) func() float64 {
 		d := r.IntN(3)
 		return reduction(func(x []float64, s *Span) float64 { return both(FifthDifference(x, s, d)) })(r)

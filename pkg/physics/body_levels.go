@@ -106,25 +106,3 @@ func (s *surfaces) heldBy(m *fv.Mesh) bool {
 	}
 	return true
 }
-
-// synchronized reports that the levels always step together.
-func (s *setup) synchronized() bool {
-	return s.cfg.Time.Synchronized || s.bodies.any() && !s.bodies.subcycled
-}
-
-// chooseSubcycling allows it if each level is of fourth order on the surfaces that it covers for a finer one. A level that
-// saw a body badly would pass its error on at the interface, or might even close a passage.
-func (s *Solver) chooseSubcycling() {
-	p := s.setup
-	if !p.bodies.any() || p.cfg.AMR.MaxLevel == 0 || p.cfg.Time.Synchronized || s.terms.flowRate.detours.active() {
-		return
-	}
-	s.measure()
-	viscous := s.scales.moving*p.widest(0) <= body.ResolvedPeclet*slices.Min(p.bodies.diffusivities)
-	allowed := p.bodies.coverage() == body.NoneCovered || p.bodies.coverage() == body.Smooth && viscous
-	if allowed != p.bodies.subcycled {
-		p.bodies.subcycled = allowed
-		s.refit()
-		s.measure()
-	}
-}

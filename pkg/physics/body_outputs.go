@@ -151,48 +151,37 @@ func (s *Solver) SolidShape() Function {
 	return s.setup.bodies.set
 }
 
-// readNearBodies returns a reading of each field at those of this rank's points whose usual stencils would hold a solid cell.
-// Inside a body they are NaN. It is collective.
-func (s *setup) readNearBodies(m *fv.Mesh, points [][3]float64, fields []fv.Data, conditions func(j int) body.Conditions) map[[3]float64][]body.Reading {
-	if !s.bodies.any() {
+// findPressureWithBodies is [outputs.findPressure] as a step finds it, which is the pressure that the flow has answered to.
+func (o *outputs) findPressureWithBodies(at stage, flow instant, tolerance float64, st *state) error {
+	all, q, rate := flow.Range, o.pressure, o.rate[:o.dim]
+	o.terms.sum(o.rate, flow)
+	if st.bodies.whole {
+		all.Copy(q, st.bodies.pressure)
+		o.ofPressure, o.drivingForce = o.bodies.free(fv.Conditions{}), st.bodies.force
+		o.bodies.Fill(all, q, &o.ofPressure)
 		return nil
 	}
-	readings, none := map[[3]float64][]body.Reading{}, body.Reading{Value: math.NaN(), Gradient: [3]float64{math.NaN(), math.NaN(), math.NaN()}}
-	var sites []body.Site
-	var probed [][3]float64
-	for _, point := range points {
-		at, err := s.find(m, point)
-		if site := (body.Site{Level: at.l, Position: at.position}); err == nil && at.patch != nil && s.bodies.Near(site) {
-			readings[point] = slices.Repeat([]body.Reading{none}, len(fields))
-			if _, _, inside := s.bodies.Touches(site); !inside {
-				sites, probed = append(sites, site), append(probed, point)
-			}
+	for d, w := range flow.w[:o.dim] {
+		conditions := o.diffusion(at.boundary, d)
+		o.bodies.Fill(all, w, &conditions)
+	}
+	o.boundaries.acceleration(o.acceleration, at, flow)
+	if err := o.projection.solvePressure(outputSystem, q, rate, flow, o.acceleration, tolerance/rimAllowance); err != nil {
+		return err
+	}
+	all.Combine(q, 1, q, 1, st.bodies.pressure)
+	o.ofPressure = o.projection.keepConditions(o.sides, o.surface)
+	if detours := &o.terms.flowRate.detours; detours.active() {
+		for d, w := range flow.w[:o.dim] {
+			conditions := o.diffusion(at.boundary, d)
+			o.bodies.Apply(all, rate[d], w, fv.Helmholtz{Beta: o.cfg.Viscosity}, 1, rate[d], &conditions)
 		}
+		o.bodies.Fill(all, q, &o.ofPressure)
+		o.projection.subtractGradient(all, rate, rate, q)
+		o.drivingForce = detours.drive(all, rate, nil)
+		detours.addPressure(all, q, o.surface, o.drivingForce)
 	}
-	probes := s.bodies.NewProbes(sites)
-	for j, x := range fields {
-		c := conditions(j)
-		for i, reading := range probes.Read(x, &c) {
-			readings[probed[i]][j] = reading
-		}
-	}
-	return readings
-}
-
-// onSurface returns the value that a body gives unknown c at a point of its surface, or NaN.
-func (s *setup) onSurface(m *fv.Mesh, c int, point [3]float64, t float64) float64 {
-	at, _ := s.find(m, point)
-	site := body.Site{Level: at.l, Position: at.position}
-	if !s.bodies.Near(site) {
-		return math.NaN()
-	}
-	b, x, _ := s.bodies.Touches(site)
-	if b < 0 || s.bodies.fluxes[c][b] {
-		return math.NaN()
-	}
-	var value [1]float64
-	if f := s.bodies.data[c][b]; f != nil {
-		f.Eval(value[:], x[:1], x[1:2], x[2:], t)
-	}
-	return value[0]
+	o.removeMean(all, q)
+	o.bodies.Fill(all, q, &o.ofPressure)
+	return nil
 }

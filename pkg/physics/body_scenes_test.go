@@ -11,7 +11,7 @@ import (
 )
 
 var (
-	sceneCount = flag.Int("scenes", 8, "how many random scenes to run, each at one cell Reynolds number")
+	sceneCount = flag.Int("scenes", 11, "how many random scenes to run, each at one cell Reynolds number")
 	firstScene = flag.Int("first-scene", 0, "the seed of the first")
 )
 
@@ -53,7 +53,7 @@ func randomScene(seed int) Config {
 	if seed%4 == 3 {
 		dim, n = 3, 22+r.IntN(5)
 	}
-	cfg := Config{Domain: Domain{Dim: dim}, Viscosity: math.Pow(10, 2-float64(seed/4%11)/2)}
+	cfg := Config{Domain: Domain{Dim: dim}, Viscosity: math.Pow(10, 2-float64(seed%11)/2)}
 	cfg.Initial = Initial{Velocity: [3]Function{uniform(1), uniform(0.3)}, Noise: 0.05, Seed: seed}
 	if dim == 2 && r.IntN(4) == 0 {
 		cfg.AMR.MaxLevel = 1
@@ -93,6 +93,7 @@ func TestRandomScenesGainNoEnergy(t *testing.T) {
 	const steps, slack, leastGain, leastStep = 80, 1.001, 4, 0.1
 	for seed := *firstScene; seed < *firstScene+*sceneCount; seed++ {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			t.Parallel()
 			cfg := randomScene(seed)
 			s := start(t, comm.Self(), cfg)
 			first := s.Diagnostics().KineticEnergy

@@ -76,30 +76,122 @@ func vorticesAroundBlob(n int, periodic, fixed bool) flow {
 	return f
 }
 
+// rotlet is the flow around a sphere of radius 0.5 that turns about z, with the force that makes it exact.
+func rotlet(n int) flow {
+	f := flow{Config: square(3, n, 0.05)}
+	of := func(g func(x, y, spin float64) float64) Function {
+		return formula(func(x, y, z float64) float64 {
+			x, y = x-offCentre[0], y-offCentre[1]
+			return g(x, y, math.Pow(4*(x*x+y*y+z*z), -1.5))
+		})
+	}
+	f = f.withSolution(Exact{Velocity: [3]Function{
+		of(func(_, y, spin float64) float64 { return -spin * y }), of(func(x, _, spin float64) float64 { return spin * x }),
+	}}, false)
+	f.Force = [3]Function{of(func(x, _, spin float64) float64 { return -spin * spin * x }), of(func(_, y, spin float64) float64 { return -spin * spin * y })}
+	f.Bodies = []Body{{Shape: ball(offCentre, 0.5), Velocity: f.exact.Velocity}}
+	return f
+}
+
 func TestOrderWithBodies(t *testing.T) {
-	velocity, all := map[string]float64{"velocity": 3.5, "pressure": 3}, map[string]float64{"velocity": 3.5, "pressure": 2.5, "T": 3.3}
+	steady, all := map[string]float64{"velocity": 3.8, "pressure": 3}, map[string]float64{"velocity": 3.5, "pressure": 2.5, "T": 3.5}
+	refined := func(f flow, synchronized bool) flow {
+		f.AMR.MaxLevel, f.Time.Synchronized = 1, synchronized
+		return f
+	}
 	for name, c := range map[string]struct {
 		flow  func(n int) flow
 		n     int
+		end   float64
 		least map[string]float64
 	}{
-		"Couette":           {func(n int) flow { return couette(n, 0.03) }, 40, velocity},
-		"Couette, creeping": {func(n int) flow { return couette(n, 30) }, 40, map[string]float64{"velocity": 3.5}},
-		"Couette, oblong":   {func(n int) flow { f := couette(n, 0.03); f.Domain.Cells[1] = n * 5 / 2; return f }, 64, velocity},
-		"Couette, levels": {func(n int) flow {
-			f := couette(n, 0.03)
-			f.AMR.MaxLevel = 1
-			return f
-		}, 40, velocity},
-		"unsteady, fixed scalar": {func(n int) flow { return vorticesAroundBlob(n, true, true) }, 48, all},
-		"unsteady, given flux":   {func(n int) flow { return vorticesAroundBlob(n, false, false) }, 48, all},
-		"unsteady, levels": {func(n int) flow {
-			f := vorticesAroundBlob(n, true, true)
-			f.AMR.MaxLevel = 1
-			return f
-		}, 40, all},
+		"Couette":           {func(n int) flow { return couette(n, 0.03) }, 40, 0.5, steady},
+		"Couette, creeping": {func(n int) flow { return couette(n, 30) }, 40, 0.5, steady},
+		"Couette, oblong":   {func(n int) flow { f := couette(n, 0.03); f.Domain.Cells[1] = n * 2; return f }, 48, 0.25, steady},
+		"Couette, levels":   {func(n int) flow { return refined(couette(n, 0.03), true) }, 24, 0.5, steady},
+		"fixed scalar":      {func(n int) flow { return vorticesAroundBlob(n, true, true) }, 40, 0.1, all},
+		"given flux":        {func(n int) flow { return vorticesAroundBlob(n, false, false) }, 40, 0.1, all},
+		"subcycled":         {func(n int) flow { return refined(vorticesAroundBlob(n, true, true), false) }, 40, 0.2, all},
+		"sphere":            {rotlet, 24, 0.05, map[string]float64{"velocity": 3}},
 	} {
-		t.Run(name, func(t *testing.T) { expectOrder(t, c.flow, c.n, 0.25, c.least) })
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			expectOrder(t, c.flow, c.n, c.end, c.least)
+		})
+	}
+}
+
+func TestLevelsAreSubcycledOnlyIfTheySeeTheBodiesWell(t *testing.T) {
+	for name, c := range map[string]struct {
+		change func(*Config)
+		want   bool
+	}{
+		"smooth and viscous":  {func(*Config) {}, true},
+		"thin layers":         {func(c *Config) { c.Viscosity = 1e-3 }, false},
+		"corners":             {func(c *Config) { c.Bodies[0].Shape = brick([3]float64{3, 3}, [3]float64{1, 1, 9}, 0, 0) }, false},
+		"smaller than a cell": {func(c *Config) { c.Bodies[0].Shape = ball([3]float64{math.Pi, math.Pi}, 0.02) }, false},
+		"corners on level 0 alone": {func(c *Config) {
+			c.Bodies[0] = Body{Shape: brick([3]float64{1, 1}, [3]float64{0.3, 0.3, 9}, 0, 0), Level: new(0)}
+		}, true},
+	} {
+		cfg := carriedVortices(48, 0.2, true).Config
+		cfg.AMR, cfg.Bodies = AMR{MaxLevel: 1, Regions: []Region{region(1, 0.5, 0.5, 0.75, 0.75)}}, []Body{{Shape: blob}}
+		c.change(&cfg)
+		if s := takeSteps(t, start(t, comm.Self(), cfg), 1); s.setup.bodies.subcycled != c.want {
+			t.Errorf("%s: subcycled is %v", name, !c.want)
+		}
+	}
+}
+
+func TestMultigridKnowsTheBodies(t *testing.T) {
+	for name, shapes := range map[string][]formula{
+		"disc":  {ball(offCentre, 0.4)},
+		"block": {brick(offCentre, [3]float64{0.3, 0.3, 9}, 0.4, 0)},
+		"plate": {brick(offCentre, [3]float64{0.8, 0, 9}, 0.7, 0)},
+		"gap":   {ball([3]float64{-0.42, 0}, 0.4), ball([3]float64{0.42, 0}, 0.4)},
+		"neck":  {brick([3]float64{-0.52, 0}, [3]float64{0.5, 0.05, 9}, 0, 0), brick([3]float64{0.52, 0}, [3]float64{0.5, 0.05, 9}, 0, 0)},
+	} {
+		for _, mesh := range [][4]int{{255, 255, 0, 2}, {32, 384, 0, 2}, {24, 24, 4, 2}, {32, 32, 2, 4}} {
+			cfg := square(2, mesh[0], 1)
+			cfg.Domain.Cells[1], cfg.AMR.MaxLevel, cfg.AMR.Ratio = mesh[1], mesh[2], mesh[3]
+			for _, shape := range shapes {
+				cfg.Bodies = append(cfg.Bodies, Body{Shape: shape})
+			}
+			gain := coldGain(t, start(t, comm.Self(), cfg))
+			if t.Logf("%s on %v: %.1f", name, mesh, gain); gain < 4 {
+				t.Errorf("%s on %v: a cycle gains only %.1f", name, mesh, gain)
+			}
+		}
+	}
+}
+
+// A reaction that would not be finite for the zeros in solid cells must act in the fluid as it does without a body.
+func TestResponsesBesideBodies(t *testing.T) {
+	cfg := square(2, 24, 0.1)
+	cfg.Scalars = []Scalar{{Name: "T", Diffusivity: 0.01, Initial: uniform(300), Source: reciprocal{}}}
+	cfg.Bodies, cfg.Time.MaxStep, cfg.Statistics = []Body{{Shape: ball(offCentre, 0.5)}}, 0.1, &Statistics{}
+	values, err := runTo(t, start(t, comm.Self(), cfg), 1).SampleFields([][3]float64{{offCentre[0] + 0.5, offCentre[1]}}, []string{"T", "cov_T_T"})
+	if err != nil {
+		t.Fatal(err)
+	}
+	expectNear(t, "T", values[0][0], math.Sqrt(300*300+600), 1e-9)
+	expectNear(t, "its variance", values[0][1], 1.0/12, 3e-3)
+}
+
+// reciprocal is the source 300/T of a first scalar in 2D.
+type reciprocal struct{}
+
+func (reciprocal) Eval(dst, _, _, _ []float64, _ float64) { clear(dst) }
+func (reciprocal) Steady() bool                           { return true }
+func (reciprocal) Unknowns() []int                        { return []int{2} }
+
+func (r reciprocal) Split() (plain Function, weights []float64, rest Function) {
+	return nil, make([]float64, 3), r
+}
+
+func (reciprocal) EvalFlow(dst, _, _, _ []float64, _ float64, flow [][]float64) {
+	for i := range dst {
+		dst[i] = 300 / flow[2][i]
 	}
 }
 
@@ -254,10 +346,16 @@ func drivenThroughDiscs(nu float64) Config {
 	return cfg
 }
 
+func subcycledBlob() Config {
+	cfg := vorticesAroundBlob(40, true, true).Config
+	cfg.AMR = AMR{MaxLevel: 1, MaxBox: 16}
+	return cfg
+}
+
 func describeBodies(t *testing.T, s *Solver) string {
 	t.Helper()
 	surfaces, err := s.Surfaces()
-	_, values, other := s.Sample([][3]float64{{-0.3, 0.55}, {0.25, 0.1}, {0.9, 0.9}})
+	_, values, other := s.Sample([][3]float64{{0, 0.7}, {0.25, 0.1}, {0.9, 0.9}})
 	if err = errors.Join(err, other); err != nil {
 		t.Fatal(err)
 	}
@@ -266,8 +364,8 @@ func describeBodies(t *testing.T, s *Solver) string {
 
 func TestSameBitsWithBodiesOnAnyNumberOfRanks(t *testing.T) {
 	mpitest.Same(t, []int{1, 2, 3}, func(c *comm.Comm) (results string) {
-		for _, cfg := range []Config{busyBodies(2), busyBodies(3), drivenThroughDiscs(0.03), drivenThroughDiscs(100)} {
-			results += describeBodies(t, takeSteps(t, start(t, c, cfg), 11-3*cfg.Domain.Dim))
+		for _, cfg := range []Config{busyBodies(2), busyBodies(3), drivenThroughDiscs(0.03), drivenThroughDiscs(100), subcycledBlob()} {
+			results += describeBodies(t, takeSteps(t, start(t, c, cfg), 13-4*cfg.Domain.Dim))
 		}
 		return results
 	})
@@ -283,7 +381,7 @@ func restored(t *testing.T, cfg Config, from *Solver) *Solver {
 }
 
 func TestRestoreWithBodiesGoesOnExactly(t *testing.T) {
-	for i, cfg := range []Config{busyBodies(2), drivenThroughDiscs(0.03), drivenThroughDiscs(100)} {
+	for i, cfg := range []Config{busyBodies(2), drivenThroughDiscs(0.03), drivenThroughDiscs(100), subcycledBlob()} {
 		whole, pieces := start(t, comm.Self(), cfg), start(t, comm.Self(), cfg)
 		for step := range 5 {
 			takeSteps(t, whole, 1)

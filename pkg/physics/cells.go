@@ -135,6 +135,23 @@ func eachShortRow(level *fv.Level, visit func(p *field.Patch, row boxlayout.Box)
 	})
 }
 
+// eachFluidRow is eachShortRow on level l, but with bodies takes the valid fluid cells alone.
+func (s *setup) eachFluidRow(level *fv.Level, l int, visit func(p *field.Patch, row boxlayout.Box)) {
+	if !s.bodies.any() {
+		eachShortRow(level, visit)
+		return
+	}
+	for i := range level.Patches {
+		for _, b := range s.bodies.Fluid(l, i) {
+			for start := range b.Along(0, 0, 1).All {
+				for start[0] = b.Lo[0]; start[0] < b.Hi[0]; start[0] += longestRow {
+					visit(&level.Patches[i], boxlayout.Cell(start).Along(0, start[0], min(start[0]+longestRow, b.Hi[0])))
+				}
+			}
+		}
+	}
+}
+
 func rowExtremes(values []float64) (lo, hi float64) {
 	all := kernel.Flat(len(values))
 	return kernel.Extremes(values, &all, math.Inf(1), math.Inf(-1))

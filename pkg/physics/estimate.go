@@ -3,10 +3,11 @@ package physics
 import (
 	"github.com/amrns/amrns/internal/kernel"
 	"github.com/amrns/amrns/pkg/field"
+	"github.com/amrns/amrns/pkg/internal/body"
 )
 
 // Estimate returns the cells of each level that the domain and the static regions call for, and the
-// memory that they take over all ranks. It allocates next to nothing. c must be valid.
+// memory that they take over all ranks. It leaves out what surfaces add to both. It allocates next to nothing. c must be valid.
 func (c Config) Estimate() (cells []float64, bytes float64) {
 	c = c.WithDefaults()
 	d := c.Domain
@@ -47,6 +48,9 @@ func (c Config) bytesPerCell(l int) float64 {
 	const poisson = 3 // the right-hand side, multigrid's spare field, and its coarse grids
 	s := newSetup(nil, c)
 	fields := s.imexFields() + len(s.unknowns) + s.registers() + poisson // a step also keeps the unknowns that it started from
+	if s.bodies.any() {
+		fields += body.SolverFields
+	}
 	for _, carried := range newState(s).carried {
 		fields += carried.fieldsOn(l)
 	}

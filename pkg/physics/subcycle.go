@@ -42,30 +42,6 @@ func (s *Solver) advanceAll(p *plan) error {
 	return s.advanceSynchronized(v, stiffness{})
 }
 
-// advanceWithBodies is the rest of advanceAll.
-func (s *Solver) advanceWithBodies(v interval) error {
-	p, st := s.setup, &s.state
-	if !p.bodies.subcycled {
-		st.histories.forget()
-	}
-	if !st.histories.full() {
-		return s.advanceSynchronized(v, stiffness{})
-	}
-	return s.watchGaps(v, func() error { return s.advance(0, v) })
-}
-
-// watchGaps notes what the gaps around the bodies gain in a step of all levels.
-func (s *Solver) watchGaps(v interval, step func() error) error {
-	if !s.setup.bodies.any() {
-		return step()
-	}
-	s.setup.bodies.follow(s.mesh.All(), s.state.w)
-	before := s.setup.gapContents(s.state.w)
-	err := step()
-	s.state.bodies.gaps.add(v.length(), before, s.setup.gapContents(s.state.w))
-	return err
-}
-
 // advanceClassically takes a classical step on the only level.
 func (s *Solver) advanceClassically(v interval) error {
 	if s.setup.startsFromOutputs() {
@@ -226,44 +202,4 @@ func (s *Solver) synchronize(r fv.Range, b *boundary) error {
 	}
 	s.averageCovered(r, b)
 	return nil
-}
-
-// averageCovered updates the covered cells of r, as far as the mode of synchronization asks. Only bodies need the boundary.
-func (s *Solver) averageCovered(r fv.Range, b *boundary) {
-	p := s.setup
-	scratch := p.scratch.take()
-	defer p.scratch.give(scratch)
-	for c, w := range s.state.w {
-		switch {
-		case p.bodies.subcycled:
-			conditions := p.given(b, c)
-			p.bodies.AverageCovered(r, w, scratch, &conditions, func(pair fv.Range) { p.averageCovered(pair, c, w, scratch) })
-		case !p.bodies.any():
-			p.averageCovered(r, c, w, scratch)
-		}
-	}
-}
-
-// averageNearBodies mends the covered cells of r to which a synchronized step has given the zeros of solid children.
-func (s *Solver) averageNearBodies(r fv.Range, b *boundary) {
-	p := s.setup
-	scratch := p.scratch.take()
-	defer p.scratch.give(scratch)
-	for c, w := range s.state.w {
-		conditions := p.given(b, c)
-		p.bodies.AverageCovered(r, w, scratch, &conditions, func(pair fv.Range) { pair.AverageDown(w) })
-	}
-}
-
-func (s *setup) averageCovered(r fv.Range, c int, w, scratch fv.Data) {
-	switch s.cfg.AMR.Sync {
-	case SyncInterior:
-		if c >= s.dim {
-			c = fv.NoDirection
-		}
-		r.AverageInterior(w, c, scratch)
-	case SyncAverage:
-		r.AverageDown(w)
-	case SyncPaper:
-	}
 }

@@ -53,7 +53,7 @@ func (r *responses) rate(m *fv.Mesh, w []fv.Data, t float64, of *scales) (fastes
 		}
 		survey.above[c], survey.below[c] = math.Inf(-1), math.Inf(-1)
 		for l, level := range m.Levels {
-			eachShortRow(level, func(p *field.Patch, row boxlayout.Box) { r.surveyRow(c, level, p, row, w, l, t, of) })
+			r.eachFluidRow(level, l, func(p *field.Patch, row boxlayout.Box) { r.surveyRow(c, level, p, row, w, l, t, of) })
 		}
 	}
 	r.comm.Max(survey.largest)

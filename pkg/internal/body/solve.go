@@ -33,8 +33,8 @@ const (
 	maxCycles        = 120
 )
 
-// SolverFields is how many fields a solve usually takes.
-const SolverFields = 2 + 2*3
+// SolverFields is about how many fields the solves take: the directions of a long one, and the graph from which the coarse ones are made.
+const SolverFields = 2 + 2*searchDirections + 16
 
 func (m *Mesh) field(i int) fv.Data {
 	for len(m.solver.fields) <= i {
