@@ -24,10 +24,10 @@ type bodies struct {
 	blends        []*body.Blend
 	diffusivities []float64
 
-	subcycled  bool // see [Solver.chooseSubcycling]
-	coverage   func() body.Covered
-	cellVolume float64 // of the valid fluid cells
-	solid      fv.Data // see [bodies.solidCells]; found when first needed
+	subcycled  bool        // see [Solver.chooseSubcycling]
+	resolved   func() bool // [body.Mesh.ResolvedOnAllLevels]
+	cellVolume float64     // of the valid fluid cells
+	solid      fv.Data     // see [bodies.solidCells]; found when first needed
 	mesh       *fv.Mesh
 }
 
@@ -70,7 +70,7 @@ func (b *bodies) fit(m *fv.Mesh) {
 		return
 	}
 	b.Mesh = body.NewMesh(b.set, m, b.subcycled, b.Mesh)
-	b.coverage = sync.OnceValue(b.Coverage)
+	b.resolved = sync.OnceValue(b.ResolvedOnAllLevels)
 	for i := range b.blends {
 		b.blends[i] = b.NewBlend()
 	}

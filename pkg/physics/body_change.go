@@ -55,7 +55,7 @@ func eachValue(m *fv.Mesh, visit func(l, at int)) {
 
 // interpolated returns the fields that a regrid moves, but for the past.
 func (s *state) interpolated() []fv.Data {
-	fields := slices.Clone(s.means.sums)
+	fields := slices.Concat(s.means.sums, s.bodies.pressures())
 	for f := range s.storedFields {
 		fields = append(fields, *f.data)
 	}

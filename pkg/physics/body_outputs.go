@@ -151,14 +151,15 @@ func (s *Solver) SolidShape() Function {
 	return s.setup.bodies.set
 }
 
-// findPressureWithBodies is [outputs.findPressure] as a step finds it, which is the pressure that the flow has answered to.
+// findPressureWithBodies is the rest of [outputs.findPressure]. It takes the pressure that the steps have applied;
+// at the start and with subcycling, the q + π of the state.
 func (o *outputs) findPressureWithBodies(at stage, flow instant, tolerance float64, st *state) error {
-	all, q, rate := flow.Range, o.pressure, o.rate[:o.dim]
+	all, p, rate, detours := flow.Range, o.pressure, o.rate[:o.dim], &o.terms.flowRate.detours
 	o.terms.sum(o.rate, flow)
 	if st.bodies.whole {
-		all.Copy(q, st.bodies.pressure)
+		all.Copy(p, st.bodies.pressure)
 		o.ofPressure, o.drivingForce = o.bodies.free(fv.Conditions{}), st.bodies.force
-		o.bodies.Fill(all, q, &o.ofPressure)
+		o.bodies.Fill(all, p, &o.ofPressure)
 		return nil
 	}
 	for d, w := range flow.w[:o.dim] {
@@ -166,22 +167,34 @@ func (o *outputs) findPressureWithBodies(at stage, flow instant, tolerance float
 		o.bodies.Fill(all, w, &conditions)
 	}
 	o.boundaries.acceleration(o.acceleration, at, flow)
-	if err := o.projection.solvePressure(outputSystem, q, rate, flow, o.acceleration, tolerance/rimAllowance); err != nil {
-		return err
-	}
-	all.Combine(q, 1, q, 1, st.bodies.pressure)
+	o.projection.preparePressure(rate, flow, o.acceleration)
 	o.ofPressure = o.projection.keepConditions(o.sides, o.surface)
-	if detours := &o.terms.flowRate.detours; detours.active() {
-		for d, w := range flow.w[:o.dim] {
-			conditions := o.diffusion(at.boundary, d)
-			o.bodies.Apply(all, rate[d], w, fv.Helmholtz{Beta: o.cfg.Viscosity}, 1, rate[d], &conditions)
+	if st.bodies.applied.full() {
+		o.drivingForce = st.bodies.applied.extrapolate(all, p)
+	} else {
+		if err := o.projection.solve(outputSystem, all, p, rate, o.projection.surface, tolerance/rimAllowance); err != nil {
+			return err
 		}
-		o.bodies.Fill(all, q, &o.ofPressure)
-		o.projection.subtractGradient(all, rate, rate, q)
-		o.drivingForce = detours.drive(all, rate, nil)
-		detours.addPressure(all, q, o.surface, o.drivingForce)
+		all.Combine(p, 1, p, 1, st.bodies.pressure)
+		o.drivingForce = o.holdingForce(at, flow)
 	}
-	o.removeMean(all, q)
-	o.bodies.Fill(all, q, &o.ofPressure)
+	detours.addPressure(all, p, o.surface, o.drivingForce)
+	o.removeMean(all, p)
+	o.bodies.Fill(all, p, &o.ofPressure)
 	return nil
+}
+
+// holdingForce returns the one that keeps the flow rate, given the pressure without it and the explicit terms, which it overwrites.
+func (o *outputs) holdingForce(at stage, flow instant) (force [3]float64) {
+	detours, rate := &o.terms.flowRate.detours, o.rate[:o.dim]
+	if !detours.active() {
+		return force
+	}
+	for d, w := range flow.w[:o.dim] {
+		conditions := o.diffusion(at.boundary, d)
+		o.bodies.Apply(flow.Range, rate[d], w, fv.Helmholtz{Beta: o.cfg.Viscosity}, 1, rate[d], &conditions)
+	}
+	o.bodies.Fill(flow.Range, o.pressure, &o.ofPressure)
+	o.projection.subtractGradient(flow.Range, rate, rate, o.pressure)
+	return detours.drive(flow.Range, rate, nil)
 }

@@ -24,6 +24,7 @@ type bodyState struct {
 	pressure fv.Data    // π
 	whole    bool       // the last step had stiff viscosity, and π is all of the pressure
 	force    [3]float64 // that has last held the flow rate
+	applied  appliedPressure
 	gaps     gapHistory
 	mesh     *fv.Mesh
 	// After a checkpoint with other bodies: the cells that were solid there.
@@ -60,7 +61,7 @@ func (b *bodyState) stored() *storedField {
 	return &storedField{name: "bodies.pressure", data: &b.pressure}
 }
 
-func (b *bodyState) fieldsOn(int) int { return 3 * min(len(b.cfg.Bodies), 1) }
+func (b *bodyState) fieldsOn(int) int { return (3 + 2*appliedSteps) * min(len(b.cfg.Bodies), 1) }
 
 func (b *bodyState) start(m *fv.Mesh) {
 	if b.mesh = m; b.bodies.any() {
@@ -73,6 +74,7 @@ func (b *bodyState) save(st *State) {
 		return
 	}
 	b.stored().save(st)
+	b.applied.save(st)
 	st.Numbers[gapRatesKey], st.Numbers[holdingForceKey] = slices.Clone(b.gaps), slices.Clone(b.force[:])
 	if b.whole {
 		st.Numbers[wholePressureKey] = []float64{1}
@@ -98,6 +100,7 @@ func (b *bodyState) restore(from *savedState, m *fv.Mesh) {
 		b.wasSolid = was
 	default:
 		b.stored().restore(from, m)
+		b.applied.restore(from, m)
 		copy(b.gaps, rates)
 		copy(b.force[:], from.Numbers[holdingForceKey])
 		b.whole = from.Numbers[wholePressureKey] != nil
@@ -107,8 +110,19 @@ func (b *bodyState) restore(from *savedState, m *fv.Mesh) {
 func (b *bodyState) regrid(t *transfer) {
 	if b.mesh = t.Mesh; b.bodies.any() {
 		b.stored().regrid(t)
-		b.bodies.Mask(t.All(), b.pressure)
+		for j := range b.applied.steps {
+			b.applied.stored(j).regrid(t)
+		}
+		b.bodies.Mask(t.All(), b.pressures()...)
 	}
+}
+
+// pressures returns the fields that are in use.
+func (b *bodyState) pressures() []fv.Data {
+	if !b.bodies.any() {
+		return nil
+	}
+	return append([]fv.Data{b.pressure}, b.applied.fields[:len(b.applied.steps)]...)
 }
 
 // forget starts again from what a step can find by itself.
@@ -116,7 +130,7 @@ func (b *bodyState) forget() {
 	if b.bodies.any() {
 		b.mesh.All().Clear(b.pressure)
 		clear(b.gaps)
-		b.whole, b.force = false, [3]float64{}
+		b.whole, b.force, b.applied.steps = false, [3]float64{}, nil
 	}
 }
 
@@ -126,6 +140,7 @@ func (b *bodyState) copy(from *bodyState) {
 		b.pressure, b.gaps, b.whole, b.force = m.Reuse(b.pressure), append(b.gaps[:0], from.gaps...), from.whole, from.force
 		b.setup, b.mesh = from.setup, m
 		m.All().Copy(b.pressure, from.pressure)
+		b.applied.copy(m, &from.applied)
 	}
 }
 
@@ -133,6 +148,7 @@ func (b *bodyState) copy(from *bodyState) {
 func (b *bodyState) keepWhole(all fv.Range, q fv.Data) {
 	if b.whole = b.bodies.any(); b.whole {
 		all.Copy(b.pressure, q)
+		b.applied.steps = nil
 	}
 }
 

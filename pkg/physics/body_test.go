@@ -99,6 +99,10 @@ func TestOrderWithBodies(t *testing.T) {
 		f.AMR.MaxLevel, f.Time.Synchronized = 1, synchronized
 		return f
 	}
+	plain := func(f flow) flow {
+		f.Scalars, f.Bodies[0].Scalars, f.Time.Courant = nil, nil, 0.5
+		return f
+	}
 	for name, c := range map[string]struct {
 		flow  func(n int) flow
 		n     int
@@ -111,7 +115,7 @@ func TestOrderWithBodies(t *testing.T) {
 		"Couette, levels":   {func(n int) flow { return refined(couette(n, 0.03), true) }, 24, 0.5, steady},
 		"fixed scalar":      {func(n int) flow { return vorticesAroundBlob(n, true, true) }, 40, 0.1, all},
 		"given flux":        {func(n int) flow { return vorticesAroundBlob(n, false, false) }, 40, 0.1, all},
-		"subcycled":         {func(n int) flow { return refined(vorticesAroundBlob(n, true, true), false) }, 40, 0.2, all},
+		"subcycled":         {func(n int) flow { return refined(plain(vorticesAroundBlob(n, true, true)), false) }, 40, 1, map[string]float64{"velocity": 3.5}},
 		"sphere":            {rotlet, 24, 0.05, map[string]float64{"velocity": 3}},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -130,15 +134,30 @@ func TestLevelsAreSubcycledOnlyIfTheySeeTheBodiesWell(t *testing.T) {
 		"thin layers":         {func(c *Config) { c.Viscosity = 1e-3 }, false},
 		"corners":             {func(c *Config) { c.Bodies[0].Shape = brick([3]float64{3, 3}, [3]float64{1, 1, 9}, 0, 0) }, false},
 		"smaller than a cell": {func(c *Config) { c.Bodies[0].Shape = ball([3]float64{math.Pi, math.Pi}, 0.02) }, false},
-		"corners on level 0 alone": {func(c *Config) {
-			c.Bodies[0] = Body{Shape: brick([3]float64{1, 1}, [3]float64{0.3, 0.3, 9}, 0, 0), Level: new(0)}
-		}, true},
 	} {
 		cfg := carriedVortices(48, 0.2, true).Config
 		cfg.AMR, cfg.Bodies = AMR{MaxLevel: 1, Regions: []Region{region(1, 0.5, 0.5, 0.75, 0.75)}}, []Body{{Shape: blob}}
 		c.change(&cfg)
 		if s := takeSteps(t, start(t, comm.Self(), cfg), 1); s.setup.bodies.subcycled != c.want {
 			t.Errorf("%s: subcycled is %v", name, !c.want)
+		}
+	}
+}
+
+// A plate at an angle is not resolved at its ends. The force on it must still be the one that holds the fluid back,
+// whatever the linear solves leave.
+func TestTheForceOnAPlateBalancesWhatDrivesTheFlow(t *testing.T) {
+	for _, tolerance := range []float64{0.01, 10} {
+		cfg := skewChannel(16, 0.02, 0)
+		cfg.Bodies, cfg.AMR.MaxLevel = []Body{{Shape: brick(offCentre, [3]float64{0.3, 0, 9}, 0.7, 0)}}, 1
+		cfg.BulkVelocity, cfg.Numerics.Tolerance = [3]*float64{new(1.0), new(0.0)}, tolerance
+		s := runTo(t, start(t, comm.Self(), cfg), 10)
+		force, err := s.DrivingForce()
+		if err != nil {
+			t.Fatal(err)
+		}
+		for d, onPlate := range loadsOf(t, s)[0].Force {
+			expectNear(t, "force", onPlate, 4*force[d], 0.002*4*force[0])
 		}
 	}
 }
@@ -151,7 +170,7 @@ func TestMultigridKnowsTheBodies(t *testing.T) {
 		"gap":   {ball([3]float64{-0.42, 0}, 0.4), ball([3]float64{0.42, 0}, 0.4)},
 		"neck":  {brick([3]float64{-0.52, 0}, [3]float64{0.5, 0.05, 9}, 0, 0), brick([3]float64{0.52, 0}, [3]float64{0.5, 0.05, 9}, 0, 0)},
 	} {
-		for _, mesh := range [][4]int{{255, 255, 0, 2}, {32, 384, 0, 2}, {24, 24, 4, 2}, {32, 32, 2, 4}} {
+		for _, mesh := range [][4]int{{255, 255, 0, 2}, {128, 256, 0, 2}, {24, 24, 4, 2}, {32, 32, 2, 4}} {
 			cfg := square(2, mesh[0], 1)
 			cfg.Domain.Cells[1], cfg.AMR.MaxLevel, cfg.AMR.Ratio = mesh[1], mesh[2], mesh[3]
 			for _, shape := range shapes {

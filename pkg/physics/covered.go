@@ -12,8 +12,9 @@ func (s *Solver) averageCovered(r fv.Range, b *boundary) {
 	for c, w := range s.state.w {
 		switch {
 		case p.bodies.subcycled:
-			conditions := p.given(b, c)
-			p.bodies.AverageCovered(r, w, scratch, &conditions, func(pair fv.Range) { p.averageCovered(pair, c, w, scratch) })
+			conditions, kept := p.given(b, c), p.scratch.take()
+			p.bodies.SpareNear(r, w, kept, &conditions, func(pair fv.Range) { p.averageCovered(pair, c, w, scratch) })
+			p.scratch.give(kept)
 		case !p.bodies.any():
 			p.averageCovered(r, c, w, scratch)
 		}
@@ -23,11 +24,9 @@ func (s *Solver) averageCovered(r fv.Range, b *boundary) {
 // averageNearBodies mends the covered cells of r to which a synchronized step has given the zeros of solid children.
 func (s *Solver) averageNearBodies(r fv.Range, b *boundary) {
 	p := s.setup
-	scratch := p.scratch.take()
-	defer p.scratch.give(scratch)
 	for c, w := range s.state.w {
 		conditions := p.given(b, c)
-		p.bodies.AverageCovered(r, w, scratch, &conditions, func(pair fv.Range) { pair.AverageDown(w) })
+		p.bodies.AveragePadded(r, w, &conditions)
 	}
 }
 

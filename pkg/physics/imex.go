@@ -103,7 +103,7 @@ func (s *imex) step(r fv.Range, v interval, stiff stiffness, state []fv.Data) er
 	}
 	s.boundaries.sampleStages(r, v)
 	if s.bodies.any() && !stiff.viscosity {
-		s.recallPressure(r)
+		s.recallPressure(r, v)
 	}
 	at := stage{Range: r, interval: v, implicit: stiff.any() || s.needsImplicit(r, v.length()), stiff: stiff}
 	flow := instant{Range: r, u: state, w: state, speed: s.scales.speed, outward: s.outward}
@@ -143,7 +143,7 @@ func (s *imex) step(r fv.Range, v interval, stiff stiffness, state []fv.Data) er
 	}
 	err := s.projection.project(r, state, state, s.phi, at.boundary, s.scales.projectionTolerance(r, stateProjectionShare))
 	if s.bodies.any() {
-		s.keepPressure(at)
+		s.keepPressure(at, state)
 	}
 	return err
 }

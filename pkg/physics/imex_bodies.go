@@ -1,11 +1,18 @@
 package physics
 
 import (
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/amrns/amrns/pkg/fv"
 )
 
 // recallPressure sets the step's −G p̄. See [bodyState].
-func (s *imex) recallPressure(r fv.Range) {
+func (s *imex) recallPressure(r fv.Range, v interval) {
+	if r == r.All() {
+		s.state.applied.open(r.Mesh, v.length())
+	} else { // subcycled levels have no pressure in common
+		s.state.applied.steps = nil
+	}
 	kept := s.state.pressure
 	if r.Scale(kept, keptPressure); s.state.whole {
 		r.Clear(kept)
@@ -30,9 +37,20 @@ func (s *imex) completeWithBodies(at stage, x []fv.Data) {
 		diffusion = &weighted{s.diffused[at.index], 1 / (at.length() * gamma)}
 	}
 	s.state.force = s.terms.flowRate.detours.drive(at.Range, x, diffusion)
+	if at.Range == at.All() {
+		s.state.applied.add(at.Range, at.weight()/at.length(), s.q, s.state.force)
+	}
 }
 
-// keepPressure follows the step's last projection.
-func (s *imex) keepPressure(at stage) {
+// keepPressure follows the step's last projection, and gives back what that has taken of a flow rate.
+func (s *imex) keepPressure(at stage, state []fv.Data) {
 	at.Combine(s.state.pressure, 1, s.state.pressure, 1/at.length(), s.phi)
+	var force [3]float64
+	if detours := &s.terms.flowRate.detours; detours.active() {
+		force = detours.enforce(at.Range, &detours.detourSet, state)
+		floats.Scale(1/at.length(), force[:])
+	}
+	if at.Range == at.All() {
+		s.state.applied.add(at.Range, 1, s.state.pressure, force)
+	}
 }

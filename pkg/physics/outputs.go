@@ -108,12 +108,8 @@ func (o *outputs) findPressure(all fv.Range, st *state) error {
 
 	flow := instant{Range: all, t: st.time, u: w, w: w, boundary: at.boundary, speed: o.scales.speed, outward: o.outward}
 	st.guesses.predict(all.Only(0), q, st.time)
-	for l := 1; l <= all.Hi; l++ {
-		if o.bodies.any() && o.synchronized() && st.guesses.levels[l].count() > 0 {
-			st.guesses.predict(all.Only(l), q, st.time)
-		} else { // subcycled levels' own guesses have other constants
-			all.Refine(l, q[l], q[l-1])
-		}
+	for l := 1; l <= all.Hi; l++ { // the finer levels' own guesses have other constants
+		all.Refine(l, q[l], q[l-1])
 	}
 	// The pressure's error should stay below its truncation error, for which the residual counts over the time in which the flow
 	// changes. That lies between a step and the time to cross the domain.

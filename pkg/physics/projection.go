@@ -52,6 +52,12 @@ func (p *projection) findPotential(r fv.Range, w []fv.Data, phi fv.Data, b *boun
 
 // solvePressure improves q as the solution of L q = D f, with the data of [boundaries.acceleration].
 func (p *projection) solvePressure(kind system, q fv.Data, f []fv.Data, flow instant, acceleration fv.FaceData, tolerance float64) error {
+	p.preparePressure(f, flow, acceleration)
+	return p.solve(kind, flow.Range, q, f, p.surface, tolerance)
+}
+
+// preparePressure finds the right-hand side and the data of that equation.
+func (p *projection) preparePressure(f []fv.Data, flow instant, acceleration fv.FaceData) {
 	r := flow.Range
 	p.freeDivergence(r, f)
 	var velocity [3]body.Conditions
@@ -70,7 +76,6 @@ func (p *projection) solvePressure(kind system, q fv.Data, f []fv.Data, flow ins
 	p.balance(r, p.datum)
 	p.makeNeumannData(r)
 	p.open.setPressure(p.datum, flow)
-	return p.solve(kind, r, q, f, p.surface, tolerance)
 }
 
 // balance is [fv.Range.Balance]. With bodies the solves see to that: the surfaces have their own fluxes.
@@ -99,12 +104,12 @@ func (p *projection) leadPast(r fv.Range, f []fv.Data, q fv.Data, surface *body.
 	return err
 }
 
-// keepConditions returns those of the last potential, with copies of their data in the given room.
+// keepConditions returns those of the last pressure, with copies of their data in the given room.
 func (p *projection) keepConditions(faces fv.FaceData, surface *body.Data) body.Conditions {
 	for l := range faces {
 		copy(faces[l], p.datum[l])
 	}
-	surface.Copy(p.ofPotential.Surface)
+	surface.Copy(p.surface)
 	return p.bodies.potential(fv.Conditions{Closures: p.closures.potential, Data: faces}, surface)
 }
 

@@ -68,6 +68,9 @@ func (s *solution) smoothingWeights() []float64 {
 			weakest = min(weakest, fineness)
 		}
 	}
+	if s.Lo < s.Hi && s.Range.Ratio == 4 { // the graphs are a poorer model of such an interface
+		return graphmg.ChebyshevWeights(fineCutoff/2*weakest/all, headroom, 2*fineSweeps)
+	}
 	return graphmg.ChebyshevWeights(fineCutoff*weakest/all, headroom, fineSweeps)
 }
 
@@ -108,16 +111,14 @@ func (s *solution) smooth(z, b fv.Data, weights []float64, fromZero bool) {
 	}
 }
 
-// dampAtSides shortens the change from old, or from zero, beside a side with a fixed value: the diagonal is larger there.
+// dampAtSides shortens the change from old, or from zero, where the diagonal is larger than in open fluid: beside a side
+// with a fixed value, and beside the narrow cells of a level that is four times as fine.
 func (s *solution) dampAtSides(l int, x, old []float64) {
-	level := s.Range.Levels[l]
-	for i := range level.Strips {
-		strip := &level.Strips[i]
-		if !s.Bounds(l, strip) || s.homogeneous.Closures[strip.Side] != fv.Dirichlet {
-			continue
-		}
-		h, top := level.Width[strip.Direction], s.top(l)
-		factor := top / (top - s.Beta*fv.Dirichlet.Stiffening()/h/h)
+	const besideFiner = 5 // what those add to the diagonal of −h²L
+	level, top := s.Range.Levels[l], s.top(l)
+	damp := func(strip *fv.Strip, stiffening float64) {
+		h := level.Width[strip.Direction]
+		factor := top / (top - s.Beta*stiffening/h/h)
 		for _, at := range strip.At {
 			if old == nil {
 				x[at] *= factor
@@ -125,5 +126,13 @@ func (s *solution) dampAtSides(l int, x, old []float64) {
 				x[at] = old[at] + factor*(x[at]-old[at])
 			}
 		}
+	}
+	for i := range level.Strips {
+		if strip := &level.Strips[i]; s.Bounds(l, strip) && s.homogeneous.Closures[strip.Side] == fv.Dirichlet {
+			damp(strip, fv.Dirichlet.Stiffening())
+		}
+	}
+	for i := 0; s.Range.Ratio == 4 && i < len(s.Shore(l)); i++ {
+		damp(&s.Shore(l)[i], besideFiner)
 	}
 }
