@@ -25,6 +25,7 @@ type bodies struct {
 	diffusivities []float64
 
 	subcycled  bool        // see [Solver.chooseSubcycling]
+	leastGain  float64     // [worthSubcycling], but for tests
 	resolved   func() bool // [body.Mesh.ResolvedOnAllLevels]
 	cellVolume float64     // of the valid fluid cells
 	solid      fv.Data     // see [bodies.solidCells]; found when first needed
@@ -32,7 +33,7 @@ type bodies struct {
 }
 
 func newBodies(s *setup) bodies {
-	b := bodies{dim: s.dim, comm: s.comm, data: make([][]body.Function, len(s.unknowns)), fluxes: make([][]bool, len(s.unknowns))}
+	b := bodies{dim: s.dim, comm: s.comm, leastGain: worthSubcycling, data: make([][]body.Function, len(s.unknowns)), fluxes: make([][]bool, len(s.unknowns))}
 	for _, u := range s.unknowns[s.dim-1:] {
 		b.blends, b.diffusivities = append(b.blends, nil), append(b.diffusivities, u.diffusivity)
 	}

@@ -35,7 +35,11 @@ func (s *setup) synchronized() bool {
 	return s.cfg.Time.Synchronized || s.bodies.any() && !s.bodies.subcycled
 }
 
-// chooseSubcycling allows it if each level is of fourth order on all surfaces. A level that
+// worthSubcycling is the least gain for which levels with bodies are subcycled. That costs accuracy: the levels' closures differ,
+// and each synchronization projects the difference away.
+const worthSubcycling = 1.5
+
+// chooseSubcycling allows it if it is worth while, and each level is of fourth order on all surfaces. A level that
 // saw a body badly would pass its error on at the interface, or might even close a passage.
 func (s *Solver) chooseSubcycling() {
 	p := s.setup
@@ -44,7 +48,7 @@ func (s *Solver) chooseSubcycling() {
 	}
 	s.measure()
 	viscous := s.scales.moving*p.widest(0) <= body.ResolvedPeclet*slices.Min(p.bodies.diffusivities)
-	if allowed := viscous && p.bodies.resolved(); allowed != p.bodies.subcycled {
+	if allowed := viscous && p.savedBySubcycling(s.mesh) >= p.bodies.leastGain && p.bodies.resolved(); allowed != p.bodies.subcycled {
 		p.bodies.subcycled = allowed
 		s.refit()
 		s.measure()

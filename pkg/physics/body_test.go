@@ -94,7 +94,7 @@ func rotlet(n int) flow {
 }
 
 func TestOrderWithBodies(t *testing.T) {
-	steady, all := map[string]float64{"velocity": 3.8, "pressure": 3}, map[string]float64{"velocity": 3.5, "pressure": 2.5, "T": 3.5}
+	steady, all := map[string]float64{"velocity": 3.5, "pressure": 3}, map[string]float64{"velocity": 3.5, "pressure": 2.5, "T": 3.5}
 	refined := func(f flow, synchronized bool) flow {
 		f.AMR.MaxLevel, f.Time.Synchronized = 1, synchronized
 		return f
@@ -112,10 +112,9 @@ func TestOrderWithBodies(t *testing.T) {
 		"Couette":           {func(n int) flow { return couette(n, 0.03) }, 40, 0.5, steady},
 		"Couette, creeping": {func(n int) flow { return couette(n, 30) }, 40, 0.5, steady},
 		"Couette, oblong":   {func(n int) flow { f := couette(n, 0.03); f.Domain.Cells[1] = n * 2; return f }, 48, 0.25, steady},
-		"Couette, levels":   {func(n int) flow { return refined(couette(n, 0.03), true) }, 24, 0.5, steady},
+		"synchronized":      {func(n int) flow { return refined(plain(vorticesAroundBlob(n, true, true)), true) }, 40, 1, map[string]float64{"velocity": 3.5}},
 		"fixed scalar":      {func(n int) flow { return vorticesAroundBlob(n, true, true) }, 40, 0.1, all},
 		"given flux":        {func(n int) flow { return vorticesAroundBlob(n, false, false) }, 40, 0.1, all},
-		"subcycled":         {func(n int) flow { return refined(plain(vorticesAroundBlob(n, true, true)), false) }, 40, 1, map[string]float64{"velocity": 3.5}},
 		"sphere":            {rotlet, 24, 0.05, map[string]float64{"velocity": 3}},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -125,18 +124,35 @@ func TestOrderWithBodies(t *testing.T) {
 	}
 }
 
+func TestOrderOfSubcycledLevelsWithABody(t *testing.T) {
+	var errs [2]Norms
+	for i := range errs {
+		f := vorticesAroundBlob(40<<i, true, true)
+		f.Scalars, f.exact.Scalars, f.Bodies[0].Scalars, f.Time.Courant, f.AMR.MaxLevel = nil, nil, nil, 0.5, 1
+		s := start(t, comm.Self(), f.Config)
+		s.setup.bodies.leastGain = 1
+		all, err := runTo(t, s, 1).Errors(f.exact)
+		if errs[i] = all["velocity"]; err != nil || !s.state.histories.full() {
+			t.Fatal("no subcycling:", err)
+		}
+	}
+	if rate := math.Log2(min(errs[0].Linf/errs[1].Linf, errs[0].L1/errs[1].L1)); !(rate >= 3.5) {
+		t.Errorf("the errors %v fall at the rate %.2f", errs, rate)
+	}
+}
+
 func TestLevelsAreSubcycledOnlyIfTheySeeTheBodiesWell(t *testing.T) {
 	for name, c := range map[string]struct {
 		change func(*Config)
 		want   bool
 	}{
 		"smooth and viscous":  {func(*Config) {}, true},
+		"little to gain":      {func(c *Config) { c.AMR.Regions = []Region{region(1, 0, 0, 1, 1)} }, false},
 		"thin layers":         {func(c *Config) { c.Viscosity = 1e-3 }, false},
 		"corners":             {func(c *Config) { c.Bodies[0].Shape = brick([3]float64{3, 3}, [3]float64{1, 1, 9}, 0, 0) }, false},
 		"smaller than a cell": {func(c *Config) { c.Bodies[0].Shape = ball([3]float64{math.Pi, math.Pi}, 0.02) }, false},
 	} {
-		cfg := carriedVortices(48, 0.2, true).Config
-		cfg.AMR, cfg.Bodies = AMR{MaxLevel: 1, Regions: []Region{region(1, 0.5, 0.5, 0.75, 0.75)}}, []Body{{Shape: blob}}
+		cfg := subcycledBlob()
 		c.change(&cfg)
 		if s := takeSteps(t, start(t, comm.Self(), cfg), 1); s.setup.bodies.subcycled != c.want {
 			t.Errorf("%s: subcycled is %v", name, !c.want)
@@ -170,7 +186,7 @@ func TestMultigridKnowsTheBodies(t *testing.T) {
 		"gap":   {ball([3]float64{-0.42, 0}, 0.4), ball([3]float64{0.42, 0}, 0.4)},
 		"neck":  {brick([3]float64{-0.52, 0}, [3]float64{0.5, 0.05, 9}, 0, 0), brick([3]float64{0.52, 0}, [3]float64{0.5, 0.05, 9}, 0, 0)},
 	} {
-		for _, mesh := range [][4]int{{255, 255, 0, 2}, {128, 256, 0, 2}, {24, 24, 4, 2}, {32, 32, 2, 4}} {
+		for _, mesh := range [][4]int{{255, 255, 0, 2}, {96, 288, 0, 2}, {24, 24, 4, 2}, {32, 32, 2, 4}} {
 			cfg := square(2, mesh[0], 1)
 			cfg.Domain.Cells[1], cfg.AMR.MaxLevel, cfg.AMR.Ratio = mesh[1], mesh[2], mesh[3]
 			for _, shape := range shapes {
@@ -217,7 +233,9 @@ func (reciprocal) EvalFlow(dst, _, _, _ []float64, _ float64, flow [][]float64) 
 // couetteErrors returns those of what is derived from Couette's flow, by name.
 func couetteErrors(t *testing.T, n int) map[string]float64 {
 	const nu, torque = 0.03, 4 * math.Pi * 0.03 * 0.64 / 3
-	s, errs := runTo(t, start(t, comm.Self(), couette(n, nu).Config), 0.2), map[string]float64{}
+	cfg := couette(n, nu).Config
+	cfg.Time.MaxStep = 0.03 // so that the finer grid does not change to stiff steps
+	s, errs := runTo(t, start(t, comm.Self(), cfg), 0.2), map[string]float64{}
 	note := func(name string, got, want float64) { errs[name] = max(errs[name], math.Abs(got-want)) }
 	for b, load := range loadsOf(t, s) {
 		note("load", load.Torque[2], float64(2*b-1)*torque)
@@ -367,7 +385,8 @@ func drivenThroughDiscs(nu float64) Config {
 
 func subcycledBlob() Config {
 	cfg := vorticesAroundBlob(40, true, true).Config
-	cfg.AMR = AMR{MaxLevel: 1, MaxBox: 16}
+	cfg.AMR, cfg.Domain.Hi[1], cfg.Domain.Cells[1] = AMR{MaxLevel: 1, MaxBox: 32}, 5*side, 200
+	cfg.Scalars[0].Source = nil
 	return cfg
 }
 

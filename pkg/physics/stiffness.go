@@ -68,6 +68,11 @@ func (s *setup) gainOfSubcycling(m *fv.Mesh) float64 {
 	if s.synchronized() {
 		return 1
 	}
+	return s.savedBySubcycling(m)
+}
+
+// savedBySubcycling is the same if the usual step is subcycled.
+func (s *setup) savedBySubcycling(m *fv.Mesh) float64 {
 	cells, updates := 0.0, 0.0
 	for l, level := range m.Levels {
 		cells, updates = cells+float64(level.Count()), updates+float64(level.Count())*s.cfg.refinement(l)

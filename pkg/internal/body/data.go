@@ -101,10 +101,7 @@ func (list *pointList) sample(f Function, t float64, visit func(number int, valu
 // EachDatum visits this rank's data, with the bodies that they lie on.
 func (m *Mesh) EachDatum(d *Data, visit func(body int, value float64)) {
 	for l := range m.levels {
-		level := m.levels[l]
-		for i, a := range level.anchors[:level.own] {
-			visit(a.body, d.points[l][i])
-		}
+		m.eachRim(l, func(r *rimUse) { visit(r.body, d.points[l][r.point]) })
 	}
 }
 

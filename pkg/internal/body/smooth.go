@@ -68,7 +68,7 @@ func (s *solution) smoothingWeights() []float64 {
 			weakest = min(weakest, fineness)
 		}
 	}
-	if s.Lo < s.Hi && s.Range.Ratio == 4 { // the graphs are a poorer model of such an interface
+	if s.Lo < s.Hi && s.Range.Ratio == 4 || all < float64(level.Dim)-0.5 { // the graphs are a poorer model of such an interface, and of a rim of oblong cells
 		return graphmg.ChebyshevWeights(fineCutoff/2*weakest/all, headroom, 2*fineSweeps)
 	}
 	return graphmg.ChebyshevWeights(fineCutoff*weakest/all, headroom, fineSweeps)
