@@ -17,7 +17,7 @@ type Problem struct {
 	fv.Range
 	fv.Helmholtz
 	Conditions Conditions
-	Tolerance  float64 // of the largest residual; one below round-off is met at round-off
+	Tolerance  float64 // of the largest residual, times its cell's width over the finest; one below round-off is met at round-off
 }
 
 // solver holds the coarse graphs and the work space.
@@ -102,10 +102,15 @@ func (s *solution) apply(dst, x fv.Data, c *Conditions, sign float64, b fv.Data)
 }
 
 func (s *solution) iterate(x, residual fv.Data) error {
-	const roundOff = 1e-14
+	const roundOff, deep, leastGain, negligible = 1e-14, 3, 8, 100
 	history := &s.solver.residuals
-	*history = append((*history)[:0], s.Max(residual))
-	target := max(s.Tolerance, roundOff*(*history)[0])
+	*history = append((*history)[:0], s.largest(residual))
+	target := s.Tolerance
+	// A cycle is weak on the longest waves of a deep hierarchy. The guesses extrapolate their errors, which would grow to the tolerance.
+	if s.Alpha == 0 && s.Hi-s.Lo >= deep {
+		target = max(min(target, (*history)[0]/leastGain), target/negligible)
+	}
+	target = max(target, roundOff*(*history)[0])
 	var squares [searchDirections]float64
 	for cycle := 0; ; cycle++ {
 		switch latest := (*history)[cycle]; {
@@ -127,11 +132,32 @@ func (s *solution) iterate(x, residual fv.Data) error {
 		step := products[1] / products[0]
 		s.Combine(x, 1, x, step, z)
 		s.Combine(residual, 1, residual, -step, image)
-		*history = append(*history, s.Max(residual))
+		*history = append(*history, s.largest(residual))
 	}
 }
 
-// dots returns the sums over the valid cells of the products of x with the first k images, and with some more fields.
+// coarseness weighs the residual of level l in a Poisson problem. The error that it leaves in a gradient goes with the cell's
+// width, and the far field of a deep hierarchy would otherwise shake the force on a body.
+func (s *solution) coarseness(l int) float64 {
+	if s.Alpha != 0 {
+		return 1
+	}
+	return s.Range.Levels[l].H / s.Range.Levels[s.Hi].H
+}
+
+func (s *solution) largest(residual fv.Data) (largest float64) {
+	for l := s.Lo; l <= s.Hi; l++ {
+		for i, p := range s.Range.Levels[l].Pass {
+			for _, b := range s.Valid(l, i) {
+				cells := p.Span(b)
+				largest = max(largest, s.coarseness(l)*kernel.MaxAbs(residual[l], &cells))
+			}
+		}
+	}
+	return s.Range.Levels[0].Comm.MaxOf(largest)
+}
+
+// dots returns the weighted sums over the valid cells of the products of x with the first k images, and with some more fields.
 func (s *solution) dots(x fv.Data, k int, more []fv.Data) []float64 {
 	for j := range k {
 		more = append(more, s.field(3+2*j))
@@ -146,7 +172,7 @@ func (s *solution) dots(x fv.Data, k int, more []fv.Data) []float64 {
 			for _, b := range s.Valid(l, i) {
 				cells := p.Span(b)
 				for j, y := range more {
-					sums[j].Add(kernel.Dot(x[l], y[l], &cells))
+					sums[j].Add(s.coarseness(l) * s.coarseness(l) * kernel.Dot(x[l], y[l], &cells))
 				}
 			}
 		}
