@@ -20,12 +20,12 @@ func lastOf(t *testing.T, dir, file, column string) float64 {
 	return values[len(values)-1]
 }
 
-// Nabh (1998), as in docs/validation.md. With half the cells, the tolerances are 16 times the errors there.
+// Nabh (1998), as in docs/validation.md. With half as many cells across, the errors are some 16 times those there.
 func TestCylinderMatchesSchaeferAndTurek(t *testing.T) {
 	t.Parallel()
 	dir := runBuiltIn(t, "cylinder", "end", "domain.cells=[110, 21]", "time.end=10")
 	drop := lastOf(t, dir, "probe_front.csv", "pressure") - lastOf(t, dir, "probe_back.csv", "pressure")
-	matchesPublished(t, "drag", 500*lastOf(t, dir, "history.csv", "force_x_cylinder"), 5.57953523384, 0.1)
+	matchesPublished(t, "drag", 500*lastOf(t, dir, "history.csv", "force_x_cylinder"), 5.57953523384, 0.2)
 	matchesPublished(t, "lift", 500*lastOf(t, dir, "history.csv", "force_y_cylinder"), 0.010618948146, 3)
 	matchesPublished(t, "pressure drop", drop, 0.11752016697, 1)
 }

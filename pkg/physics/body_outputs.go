@@ -172,7 +172,7 @@ func (o *outputs) findPressureWithBodies(at stage, flow instant, tolerance float
 	if st.bodies.applied.full() {
 		o.drivingForce = st.bodies.applied.extrapolate(all, p)
 	} else {
-		if err := o.projection.solve(outputSystem, all, p, rate, o.projection.surface, tolerance/rimAllowance); err != nil {
+		if err := o.projection.solve(outputSystem, all, p, rate, o.projection.surface, tolerance/o.rimAllowance()); err != nil {
 			return err
 		}
 		all.Combine(p, 1, p, 1, st.bodies.pressure)

@@ -460,7 +460,7 @@ func TestNothingPassesAPlateOrEntersAPocket(t *testing.T) {
 		"on a grid line":  func(_, y, _ float64) float64 { return math.Abs(y) },
 		"through centres": func(_, y, _ float64) float64 { return math.Abs(y - 1.0/32) },
 		"a ring":          func(x, y, _ float64) float64 { return math.Abs(math.Hypot(x, y+0.5) - 0.4) },
-		"a squared ring":  func(x, y, _ float64) float64 { return math.Pow(x*x+(y+0.5)*(y+0.5)-0.16, 2) },
+		"a squared ring":  func(x, y, _ float64) float64 { s := x*x + (y+0.5)*(y+0.5) - 0.16; return s * s },
 	} {
 		cfg := square(2, 32, 0.01)
 		cfg.Boundary[1][1].Velocity[0], cfg.Bodies = uniform(1), []Body{{Shape: shape}}

@@ -12,16 +12,18 @@ const (
 )
 
 // rimAllowance multiplies the shares in a flow with bodies. The largest residual then lies at the rim, whose truncation
-// error is a hundred times the mean.
-const rimAllowance = 4
-
-// allowance returns the factor on the shares.
-func (s *setup) allowance() float64 {
-	if s.bodies.any() {
-		return rimAllowance * s.cfg.Numerics.Tolerance
+// error is a hundred times the mean. With levels, a cycle leaves more of the long waves.
+func (s *setup) rimAllowance() float64 {
+	switch {
+	case !s.bodies.any():
+		return 1
+	case s.cfg.AMR.MaxLevel > 0:
+		return 4
 	}
-	return s.cfg.Numerics.Tolerance
+	return 10
 }
+
+func (s *setup) allowance() float64 { return s.rimAllowance() * s.cfg.Numerics.Tolerance }
 
 // noise is the relative size below which a sum of terms cannot be told from zero.
 const noise = 1e-14

@@ -49,7 +49,7 @@ func (s *solution) precondition(z, b fv.Data, gain float64) {
 	weights := s.smoothingWeights()
 	s.smooth(z, b, weights, true)
 	s.AverageDown(z)
-	s.Mesh.Fill(s.Range, z, s.homogeneous)
+	s.Fill(s.Range, z, s.homogeneous)
 	s.Range.Apply(s.spare, z, fv.Helmholtz{Alpha: -s.Alpha, Beta: -s.Beta}, 1, b)
 	for l := s.Lo; l <= s.Hi; l++ {
 		s.levels[l].correctRoughly(l, s.spare[l], z[l], s.homogeneous, -s.Beta)
@@ -86,7 +86,7 @@ func (s *solution) smooth(z, b fv.Data, weights []float64, fromZero bool) {
 			continue
 		}
 		s.AverageDown(z)
-		s.Mesh.Fill(s.Range, z, s.homogeneous)
+		s.Fill(s.Range, z, s.homogeneous)
 		for l := s.Lo; l <= s.Hi; l++ {
 			level, scale := s.levels[l], weight/s.top(l)
 			star := fv.Helmholtz{Alpha: -scale * s.Alpha, Beta: -scale * s.Beta}.OblongStar(level.Dim, 2, level.Width)

@@ -96,8 +96,8 @@ func (s *solution) apply(dst, x fv.Data, c *Conditions, sign float64, b fv.Data)
 		weight, b = 0, x
 	}
 	s.AverageDown(x)
-	s.Mesh.Fill(s.Range, x, c)
-	s.Mesh.Apply(s.Range, dst, x, fv.Helmholtz{Alpha: sign * s.Alpha, Beta: sign * s.Beta}, weight, b, c)
+	s.Fill(s.Range, x, c)
+	s.Apply(s.Range, dst, x, fv.Helmholtz{Alpha: sign * s.Alpha, Beta: sign * s.Beta}, weight, b, c)
 	s.system.removeMeans(dst, s.floating)
 }
 
