@@ -233,9 +233,7 @@ func (reciprocal) EvalFlow(dst, _, _, _ []float64, _ float64, flow [][]float64) 
 // couetteErrors returns those of what is derived from Couette's flow, by name.
 func couetteErrors(t *testing.T, n int) map[string]float64 {
 	const nu, torque = 0.03, 4 * math.Pi * 0.03 * 0.64 / 3
-	cfg := couette(n, nu).Config
-	cfg.Time.MaxStep = 0.03 // so that the finer grid does not change to stiff steps
-	s, errs := runTo(t, start(t, comm.Self(), cfg), 0.2), map[string]float64{}
+	s, errs := runTo(t, start(t, comm.Self(), couette(n, nu).Config), 0.2), map[string]float64{}
 	note := func(name string, got, want float64) { errs[name] = max(errs[name], math.Abs(got-want)) }
 	for b, load := range loadsOf(t, s) {
 		note("load", load.Torque[2], float64(2*b-1)*torque)

@@ -35,7 +35,7 @@ func (s *setup) diffusionTime(m *fv.Mesh) float64 {
 // creeping reports that walls bound the flow, and that the step which its speed allows is far too stiff for GePUP-E.
 func (s *stepChooser) creeping(m *fv.Mesh) bool {
 	k := min(s.scales.courantStep(), cmp.Or(s.cfg.Time.MaxStep, math.Inf(1)))
-	return s.adaptive() && (s.has(Wall) || s.bodies.any()) && s.cfg.Viscosity*k > stiffNumber*s.diffusionTime(m)*s.gainOfSubcycling(m)
+	return s.adaptive() && (s.has(Wall) || s.bodies.any()) && s.cfg.Viscosity*k > stiffNumber*s.diffusionTime(m)*s.costOfStiffStep(m)
 }
 
 // couldStartSooner reports that a step well short of k would be stiff too.
@@ -57,10 +57,19 @@ func (s *stepChooser) worthwhile(m *fv.Mesh, k float64) float64 {
 	}
 	k = min(k, s.scales.stableStep())
 	mild := stiffNumber * s.diffusionTime(m) / s.largestDiffusivity()
-	if k <= mild*s.gainOfSubcycling(m) && !s.creeping(m) {
+	if k <= mild*s.costOfStiffStep(m) && !s.creeping(m) {
 		return min(k, mild)
 	}
 	return k
+}
+
+// costOfStiffStep returns how much longer than a mild step a stiff one must be, to be worth while. With bodies it takes
+// some four times the iterations.
+func (s *setup) costOfStiffStep(m *fv.Mesh) float64 {
+	if s.bodies.any() {
+		return 4 * s.gainOfSubcycling(m)
+	}
+	return s.gainOfSubcycling(m)
 }
 
 // gainOfSubcycling returns the cell updates of a synchronized step over those of a usual one.
