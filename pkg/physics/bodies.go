@@ -112,7 +112,7 @@ func (b *bodies) blend(c int) *body.Blend { return b.blends[max(0, c-b.dim+1)] }
 // conditions joins those of unknown c on the sides to a kind of closure on the bodies. A nil boundary has zero data there.
 func (b *bodies) conditions(sides fv.Conditions, kind body.Kind, c int, at *boundary) body.Conditions {
 	conditions := body.Conditions{Conditions: sides, Kind: kind, Fluxes: b.fluxes[c], Blend: b.blend(c)}
-	if at != nil {
+	if at != nil && b.any() {
 		conditions.Surface = at.surface[c]
 	}
 	return conditions

@@ -5,15 +5,18 @@ import (
 	"github.com/amrns/amrns/pkg/fv"
 )
 
+// gentleBend is that of a radius of 20 cells. A level with 5 passes an error of 1% in the drag on to the finer ones.
+const gentleBend = 0.966
+
 // ResolvedOnAllLevels reports that each level sees every body that a finer one sees, has polynomials all over them, and finds
-// them thick enough for [Mesh.Pad]. It is collective.
+// them gently curved and thick enough for [Mesh.Pad]. It is collective.
 func (m *Mesh) ResolvedOnAllLevels() bool {
 	bodies := len(m.set.shapes)
 	found := make([]float64, 1+bodies*len(m.levels)) // whether some rim is not resolved, then whether each level sees each body
 	for l, of := range m.levels {
 		whole := level{Level: of.Level, geometry: of.geometry, band: of.band}
 		for _, cell := range whole.rimAround(0) {
-			if found[0] == 0 && (!of.geometry.rim(cell).smooth || of.geometry.shallow(cell)) {
+			if found[0] == 0 && (!of.geometry.rim(cell).smooth || of.geometry.rim(cell).bend < gentleBend || of.geometry.shallow(cell)) {
 				found[0] = 1
 			}
 			found[1+bodies*l+of.geometry.anchor(cell).body] = 1
