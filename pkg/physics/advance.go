@@ -39,11 +39,9 @@ func (s *Solver) NextStep(until float64) float64 {
 }
 
 func (s *Solver) takeStep(until float64) error {
-	s.chooseSubcycling()
 	if err := s.regridIfDue(); err != nil {
 		return err
 	}
-	s.chooseSubcycling()
 	s.measure()
 	st, all := &s.state, s.mesh.All()
 	p := s.chooser.plan(s.mesh, &st.clock, until)

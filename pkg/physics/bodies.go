@@ -3,7 +3,6 @@ package physics
 import (
 	"math"
 	"slices"
-	"sync"
 
 	"github.com/amrns/amrns/pkg/comm"
 	"github.com/amrns/amrns/pkg/fv"
@@ -24,16 +23,13 @@ type bodies struct {
 	blends        []*body.Blend
 	diffusivities []float64
 
-	subcycled  bool        // see [Solver.chooseSubcycling]
-	leastGain  float64     // [worthSubcycling], but for tests
-	resolved   func() bool // [body.Mesh.ResolvedOnAllLevels]
-	cellVolume float64     // of the valid fluid cells
-	solid      fv.Data     // see [bodies.solidCells]; found when first needed
+	cellVolume float64 // of the valid fluid cells
+	solid      fv.Data // see [bodies.solidCells]; found when first needed
 	mesh       *fv.Mesh
 }
 
 func newBodies(s *setup) bodies {
-	b := bodies{dim: s.dim, comm: s.comm, leastGain: worthSubcycling, data: make([][]body.Function, len(s.unknowns)), fluxes: make([][]bool, len(s.unknowns))}
+	b := bodies{dim: s.dim, comm: s.comm, data: make([][]body.Function, len(s.unknowns)), fluxes: make([][]bool, len(s.unknowns))}
 	for _, u := range s.unknowns[s.dim-1:] {
 		b.blends, b.diffusivities = append(b.blends, nil), append(b.diffusivities, u.diffusivity)
 	}
@@ -70,8 +66,7 @@ func (b *bodies) fit(m *fv.Mesh) {
 	if b.mesh, b.solid, b.cellVolume = m, nil, m.Volume(); !b.any() {
 		return
 	}
-	b.Mesh = body.NewMesh(b.set, m, b.subcycled, b.Mesh)
-	b.resolved = sync.OnceValue(b.ResolvedOnAllLevels)
+	b.Mesh = body.NewMesh(b.set, m, b.Mesh)
 	for i := range b.blends {
 		b.blends[i] = b.NewBlend()
 	}

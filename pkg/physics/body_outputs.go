@@ -152,7 +152,7 @@ func (s *Solver) SolidShape() Function {
 }
 
 // findPressureWithBodies is the rest of [outputs.findPressure]. It takes the pressure that the steps have applied;
-// at the start and with subcycling, the q + π of the state.
+// at the start, the q + π of the state.
 func (o *outputs) findPressureWithBodies(at stage, flow instant, tolerance float64, st *state) error {
 	all, p, rate, detours := flow.Range, o.pressure, o.rate[:o.dim], &o.terms.flowRate.detours
 	o.terms.sum(o.rate, flow)

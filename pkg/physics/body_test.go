@@ -95,8 +95,8 @@ func rotlet(n int) flow {
 
 func TestOrderWithBodies(t *testing.T) {
 	steady, all := map[string]float64{"velocity": 3.5, "pressure": 3}, map[string]float64{"velocity": 3.5, "pressure": 2.5, "T": 3.5}
-	refined := func(f flow, synchronized bool) flow {
-		f.AMR.MaxLevel, f.Time.Synchronized = 1, synchronized
+	refined := func(f flow) flow {
+		f.AMR.MaxLevel = 1
 		return f
 	}
 	plain := func(f flow) flow {
@@ -112,7 +112,7 @@ func TestOrderWithBodies(t *testing.T) {
 		"Couette":           {func(n int) flow { return couette(n, 0.03) }, 40, 0.5, steady},
 		"Couette, creeping": {func(n int) flow { return couette(n, 30) }, 40, 0.5, steady},
 		"Couette, oblong":   {func(n int) flow { f := couette(n, 0.03); f.Domain.Cells[1] = n * 2; return f }, 48, 0.25, steady},
-		"synchronized":      {func(n int) flow { return refined(plain(vorticesAroundBlob(n, true, true)), true) }, 40, 1, map[string]float64{"velocity": 3.5}},
+		"levels":            {func(n int) flow { return refined(plain(vorticesAroundBlob(n, true, true))) }, 40, 1, map[string]float64{"velocity": 3.5}},
 		"fixed scalar":      {func(n int) flow { return vorticesAroundBlob(n, true, true) }, 40, 0.1, all},
 		"given flux":        {func(n int) flow { return vorticesAroundBlob(n, false, false) }, 40, 0.1, all},
 		"sphere":            {rotlet, 24, 0.05, map[string]float64{"velocity": 3}},
@@ -121,46 +121,6 @@ func TestOrderWithBodies(t *testing.T) {
 			t.Parallel()
 			expectOrder(t, c.flow, c.n, c.end, c.least)
 		})
-	}
-}
-
-func TestOrderOfSubcycledLevelsWithABody(t *testing.T) {
-	var errs [2]Norms
-	for i := range errs {
-		f := vorticesAroundBlob(40<<i, true, true)
-		f.Scalars, f.exact.Scalars, f.Time.Courant, f.AMR.MaxLevel = nil, nil, 0.5, 1
-		f.Bodies[0].Shape, f.Bodies[0].Scalars = wavySlab, nil
-		f.AMR.Regions = []Region{region(1, 0, 0.1, 1, 0.8)}
-		s := start(t, comm.Self(), f.Config)
-		s.setup.bodies.leastGain = 1
-		all, err := runTo(t, s, 1).Errors(f.exact)
-		if errs[i] = all["velocity"]; err != nil || !s.state.histories.full() {
-			t.Fatal("no subcycling:", err)
-		}
-	}
-	if rate := math.Log2(min(errs[0].Linf/errs[1].Linf, errs[0].L1/errs[1].L1)); !(rate >= 3.5) {
-		t.Errorf("the errors %v fall at the rate %.2f", errs, rate)
-	}
-	t.Log(errs)
-}
-
-func TestLevelsAreSubcycledOnlyIfTheySeeTheBodiesWell(t *testing.T) {
-	for name, c := range map[string]struct {
-		change func(*Config)
-		want   bool
-	}{
-		"smooth and viscous":  {func(*Config) {}, true},
-		"little to gain":      {func(c *Config) { c.AMR.Regions = []Region{region(1, 0, 0, 1, 1)} }, false},
-		"thin layers":         {func(c *Config) { c.Viscosity = 1e-3 }, false},
-		"sharply curved":      {func(c *Config) { c.Bodies[0].Shape = blob }, false},
-		"corners":             {func(c *Config) { c.Bodies[0].Shape = brick([3]float64{3, 3}, [3]float64{1, 1, 9}, 0, 0) }, false},
-		"smaller than a cell": {func(c *Config) { c.Bodies[0].Shape = ball([3]float64{math.Pi, math.Pi}, 0.02) }, false},
-	} {
-		cfg := subcycledSlab()
-		c.change(&cfg)
-		if s := takeSteps(t, start(t, comm.Self(), cfg), 1); s.setup.bodies.subcycled != c.want {
-			t.Errorf("%s: subcycled is %v", name, !c.want)
-		}
 	}
 }
 
@@ -385,15 +345,6 @@ func drivenThroughDiscs(nu float64) Config {
 	return cfg
 }
 
-var wavySlab = formula(func(x, y, _ float64) float64 { return math.Abs(y-3-0.2*math.Sin(x)) - 0.5 })
-
-func subcycledSlab() Config {
-	cfg := vorticesAroundBlob(40, true, true).Config
-	cfg.AMR, cfg.Domain.Hi[1], cfg.Domain.Cells[1] = AMR{MaxLevel: 1, MaxBox: 32}, 5*side, 200
-	cfg.Scalars[0].Source, cfg.Bodies[0].Shape = nil, wavySlab
-	return cfg
-}
-
 func describeBodies(t *testing.T, s *Solver) string {
 	t.Helper()
 	surfaces, err := s.Surfaces()
@@ -406,7 +357,7 @@ func describeBodies(t *testing.T, s *Solver) string {
 
 func TestSameBitsWithBodiesOnAnyNumberOfRanks(t *testing.T) {
 	mpitest.Same(t, []int{1, 2, 3}, func(c *comm.Comm) (results string) {
-		for _, cfg := range []Config{busyBodies(2), busyBodies(3), drivenThroughDiscs(0.03), drivenThroughDiscs(100), subcycledSlab()} {
+		for _, cfg := range []Config{busyBodies(2), busyBodies(3), drivenThroughDiscs(0.03), drivenThroughDiscs(100)} {
 			results += describeBodies(t, takeSteps(t, start(t, c, cfg), 13-4*cfg.Domain.Dim))
 		}
 		return results
@@ -423,7 +374,7 @@ func restored(t *testing.T, cfg Config, from *Solver) *Solver {
 }
 
 func TestRestoreWithBodiesGoesOnExactly(t *testing.T) {
-	for i, cfg := range []Config{busyBodies(2), drivenThroughDiscs(0.03), drivenThroughDiscs(100), subcycledSlab()} {
+	for i, cfg := range []Config{busyBodies(2), drivenThroughDiscs(0.03), drivenThroughDiscs(100)} {
 		whole, pieces := start(t, comm.Self(), cfg), start(t, comm.Self(), cfg)
 		for step := range 5 {
 			takeSteps(t, whole, 1)

@@ -8,11 +8,7 @@ import (
 
 // recallPressure sets the step's −G p̄. See [bodyState].
 func (s *imex) recallPressure(r fv.Range, v interval) {
-	if r == r.All() {
-		s.state.applied.open(r.Mesh, v.length())
-	} else { // subcycled levels have no pressure in common
-		s.state.applied.steps = nil
-	}
+	s.state.applied.open(r.Mesh, v.length())
 	kept := s.state.pressure
 	if r.Scale(kept, keptPressure); s.state.whole {
 		r.Clear(kept)
@@ -37,9 +33,7 @@ func (s *imex) completeWithBodies(at stage, x []fv.Data) {
 		diffusion = &weighted{s.diffused[at.index], 1 / (at.length() * gamma)}
 	}
 	s.state.force = s.terms.flowRate.detours.drive(at.Range, x, diffusion)
-	if at.Range == at.All() {
-		s.state.applied.add(at.Range, at.weight()/at.length(), s.q, s.state.force)
-	}
+	s.state.applied.add(at.Range, at.weight()/at.length(), s.q, s.state.force)
 }
 
 // keepPressure follows the step's last projection, and gives back what that has taken of a flow rate.
@@ -50,7 +44,17 @@ func (s *imex) keepPressure(at stage, state []fv.Data) {
 		force = detours.enforce(at.Range, &detours.detourSet, state)
 		floats.Scale(1/at.length(), force[:])
 	}
-	if at.Range == at.All() {
-		s.state.applied.add(at.Range, 1, s.state.pressure, force)
+	s.state.applied.add(at.Range, 1, s.state.pressure, force)
+}
+
+// watchGaps fits the closures to the state, and notes what the gaps around the bodies gain in a step of all levels.
+func (s *Solver) watchGaps(v interval, step func() error) error {
+	if !s.setup.bodies.any() {
+		return step()
 	}
+	s.setup.bodies.follow(s.mesh.All(), s.state.w)
+	before := s.setup.gapContents(s.state.w)
+	err := step()
+	s.state.bodies.gaps.add(v.length(), before, s.setup.gapContents(s.state.w))
+	return err
 }

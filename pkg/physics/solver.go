@@ -87,12 +87,8 @@ type operators struct {
 
 // setMesh replaces the mesh, and fits the parts to it. The state is left to the caller.
 func (s *Solver) setMesh(levels []*fv.Level) {
-	s.mesh = fv.NewMesh(levels, s.setup.cfg.AMR.Ratio, s.mesh)
-	s.refit()
-}
-
-func (s *Solver) refit() {
 	s.forgetDerived()
+	s.mesh = fv.NewMesh(levels, s.setup.cfg.AMR.Ratio, s.mesh)
 	for _, part := range []interface{ fit(*fv.Mesh) }{
 		&s.setup.scratch, &s.setup.bodies, s.regridder.surfaces, s.boundaries, s.linear, s.projection, s.terms, s.totals, s.stepper, s.classical, s.outputs,
 	} {

@@ -74,14 +74,9 @@ func (s *setup) costOfStiffStep(m *fv.Mesh) float64 {
 
 // gainOfSubcycling returns the cell updates of a synchronized step over those of a usual one.
 func (s *setup) gainOfSubcycling(m *fv.Mesh) float64 {
-	if s.synchronized() {
+	if s.cfg.Time.Synchronized {
 		return 1
 	}
-	return s.savedBySubcycling(m)
-}
-
-// savedBySubcycling is the same if the usual step is subcycled.
-func (s *setup) savedBySubcycling(m *fv.Mesh) float64 {
 	cells, updates := 0.0, 0.0
 	for l, level := range m.Levels {
 		cells, updates = cells+float64(level.Count()), updates+float64(level.Count())*s.cfg.refinement(l)

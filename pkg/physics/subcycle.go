@@ -27,7 +27,7 @@ func (s *Solver) advanceAll(p *plan) error {
 		s.forgetPast()
 	}
 	if s.setup.bodies.any() {
-		return s.advanceWithBodies(v)
+		return s.advanceSynchronized(v, stiff)
 	}
 	if s.setup.cfg.AMR.MaxLevel == 0 {
 		return s.advance(0, v)
@@ -107,7 +107,7 @@ func (s *Solver) advanceInSubsteps(l int, v interval, n *substeps, meets bool) e
 	case l == 0:
 		return s.synchronize(all, s.boundaries.at(all, v.to))
 	case !meets:
-		s.averageCovered(s.mesh.From(l), nil)
+		s.averageCovered(s.mesh.From(l))
 	}
 	return nil
 }
@@ -115,7 +115,7 @@ func (s *Solver) advanceInSubsteps(l int, v interval, n *substeps, meets bool) e
 // advanceSynchronized takes all levels together through v, in steps of the finest level.
 // Unless the step is stiff it records each level's history at that level's own times, so three calls start the subcycling.
 func (s *Solver) advanceSynchronized(v interval, stiff stiffness) error {
-	recording := !stiff.any() && !s.setup.synchronized()
+	recording := !stiff.any()
 	all, past := s.mesh.All(), s.state.histories
 	for _, w := range s.state.w {
 		all.AverageDown(w)
@@ -147,9 +147,6 @@ func (s *Solver) step(r fv.Range, v interval, stiff stiffness) error {
 	for l := r.Lo; l <= r.Hi; l++ {
 		s.state.updates += int64(r.Levels[l].Count())
 	}
-	if r.Lo > 0 {
-		s.setup.bodies.follow(r, s.state.w)
-	}
 	if err := s.stepper.step(r, v, stiff, s.state.w); err != nil {
 		return err
 	}
@@ -166,15 +163,7 @@ func (s *Solver) record(r fv.Range, from int, t float64) {
 		return
 	}
 	defer s.setup.comm.Enter(s.setup.comm.Enter(comm.Interface))
-	if s.setup.bodies.any() && r.Lo < r.Hi {
-		s.averageNearBodies(r, s.boundaries.wallsAt(r, t))
-	}
 	s.stepper.withAcceleration(r, t, w, func(a []fv.Data) {
-		for c := 0; c < len(w) && s.setup.bodies.any(); c++ { // the stencils that the interface takes from them reach that far
-			conditions := s.setup.given(s.boundaries.wallsAt(r, t), c)
-			s.setup.bodies.Pad(r, w[c], &conditions)
-		}
-		defer s.setup.bodies.Mask(r, w...)
 		for l := from; l <= r.Hi && past.keeps(l); l++ {
 			past.record(s.mesh, l, t, w, a)
 		}
@@ -200,6 +189,26 @@ func (s *Solver) synchronize(r fv.Range, b *boundary) error {
 	if err := s.projectState(r, b, stateProjectionShare); err != nil {
 		return err
 	}
-	s.averageCovered(r, b)
+	if !s.setup.bodies.any() { // then the projection has left them the plain means
+		s.averageCovered(r)
+	}
 	return nil
+}
+
+// averageCovered updates the covered cells of r, as far as the mode of synchronization asks.
+func (s *Solver) averageCovered(r fv.Range) {
+	scratch := s.setup.scratch.take()
+	defer s.setup.scratch.give(scratch)
+	for c, w := range s.state.w {
+		switch s.setup.cfg.AMR.Sync {
+		case SyncInterior:
+			if c >= s.setup.dim {
+				c = fv.NoDirection
+			}
+			r.AverageInterior(w, c, scratch)
+		case SyncAverage:
+			r.AverageDown(w)
+		case SyncPaper:
+		}
+	}
 }

@@ -27,9 +27,9 @@ func (m *Mesh) NewBlend() *Blend {
 	return b
 }
 
-// ResolvedPeclet is the cell Péclet number up to which the polynomial is used in full. It has no share from twice that on.
+// resolvedPeclet is the cell Péclet number up to which the polynomial is used in full. It has no share from twice that on.
 // TestRandomScenesGainNoEnergy tries it.
-const ResolvedPeclet = 8
+const resolvedPeclet = 8
 
 // Follow sets each blend from the fastest cell in sight of each rim, for a field with the diffusivity of the same number.
 func (m *Mesh) Follow(r fv.Range, blends []*Blend, diffusivities []float64, u []fv.Data) {
@@ -49,7 +49,7 @@ func (m *Mesh) Follow(r fv.Range, blends []*Blend, diffusivities []float64, u []
 			}
 			for c, b := range blends {
 				if b.shares[l][i] = 0; level.rims[i].smooth && diffusivities[c] > 0 {
-					b.shares[l][i] = max(0, min(2-math.Sqrt(fastest)/diffusivities[c]/ResolvedPeclet, 1))
+					b.shares[l][i] = max(0, min(2-math.Sqrt(fastest)/diffusivities[c]/resolvedPeclet, 1))
 				}
 			}
 		}

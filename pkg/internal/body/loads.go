@@ -48,13 +48,10 @@ func (t *Tally) addTorque(a *anchor, torque vector) {
 	}
 }
 
-// eachRim visits this rank's rim on level l, as far as no finer level covers it.
+// eachRim visits this rank's rim on level l.
 func (m *Mesh) eachRim(l int, visit func(r *rimUse)) {
-	level := m.levels[l]
-	for i := range level.own {
-		if r := &level.rims[i]; !m.alone || l+1 == len(m.Levels) || !covers(m.Levels[l+1].Layout, r.cell, m.Ratio) {
-			visit(r)
-		}
+	for i := range m.levels[l].own {
+		visit(&m.levels[l].rims[i])
 	}
 }
 

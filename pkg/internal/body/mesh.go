@@ -6,11 +6,10 @@ import (
 )
 
 // Mesh is a mesh with bodies in it. No interface may come within [Margin] of a surface.
-// Its operators are collective.
+// Its operators are collective, and are for the range of all levels: a surface that a finer level covers has no closure.
 type Mesh struct {
 	*fv.Mesh
 	set    *Set
-	alone  bool
 	levels []*level
 
 	fluid, open, all boxesByPatch
@@ -22,12 +21,12 @@ type Mesh struct {
 // the fits, and keeps those of the interface in the fluid.
 func Margin(ratio int) int { return max(7, fv.Nesting*ratio+1) }
 
-// NewMesh shares what has not changed with old, which may be nil. alone says that a level may be used without the finer ones.
-func NewMesh(s *Set, mesh *fv.Mesh, alone bool, old *Mesh) *Mesh {
+// NewMesh shares what has not changed with old, which may be nil.
+func NewMesh(s *Set, mesh *fv.Mesh, old *Mesh) *Mesh {
 	if s == nil {
 		return nil
 	}
-	m := &Mesh{Mesh: mesh, set: s, alone: alone, levels: make([]*level, len(mesh.Levels))}
+	m := &Mesh{Mesh: mesh, set: s, levels: make([]*level, len(mesh.Levels))}
 	m.fluid, m.open, m.all = boxesByPatch{}, boxesByPatch{}, boxesByPatch{}
 	if old == nil {
 		old = &Mesh{}
@@ -56,7 +55,7 @@ func NewMesh(s *Set, mesh *fv.Mesh, alone bool, old *Mesh) *Mesh {
 }
 
 func (m *Mesh) finer(l int) *boxlayout.Layout {
-	if m.alone || l+1 == len(m.Levels) {
+	if l+1 == len(m.Levels) {
 		return nil
 	}
 	return m.Levels[l+1].Layout

@@ -49,7 +49,7 @@ func (m *Mesh) CorrectDerivative(l int, dst, x field.Field, d int, scale float64
 	clearRuns(dst, level.solid)
 }
 
-// SubtractGradient is [fv.Range.SubtractGradient], likewise.
+// SubtractGradient is [fv.Range.SubtractGradient], likewise. With bodies, covered cells get the means of their children.
 func (m *Mesh) SubtractGradient(r fv.Range, dst, u []fv.Data, phi, scratch fv.Data, c *Conditions) {
 	if m == nil {
 		r.SubtractGradient(dst, u, phi, scratch)
@@ -57,28 +57,16 @@ func (m *Mesh) SubtractGradient(r fv.Range, dst, u []fv.Data, phi, scratch fv.Da
 	}
 	defer r.Levels[0].Comm.Enter(r.Levels[0].Comm.Enter(comm.Operators))
 	for l := r.Lo; l <= r.Hi; l++ {
-		m.levels[l].close(l, phi[l], c, fv.NoDirection)
+		level := m.levels[l]
+		level.close(l, phi[l], c, fv.NoDirection)
+		for d := range level.Dim {
+			level.Derivative(dst[d][l], u[d][l], phi[l], d, -1)
+			level.correctDerivative(dst[d][l], d, -1)
+			clearRuns(dst[d][l], level.solid)
+		}
 	}
-	for d := range r.Levels[0].Dim {
-		add := func(dst, base fv.Data) {
-			for l := r.Lo; l <= r.Hi; l++ {
-				var from field.Field
-				if base != nil {
-					from = base[l]
-				}
-				m.levels[l].Derivative(dst[l], from, phi[l], d, -1)
-				m.levels[l].correctDerivative(dst[l], d, -1)
-			}
-			m.Mask(r, dst)
-			r.AverageDown(dst)
-		}
-		if !m.alone || r.Lo == r.Hi { // then covered cells hold plain means
-			add(dst[d], u[d])
-			continue
-		}
-		add(scratch, nil)
-		r.Combine(dst[d], 1, u[d], 1, scratch)
-		m.Mask(r, dst[d])
+	for _, x := range dst[:r.Levels[0].Dim] {
+		r.AverageDown(x)
 	}
 }
 

@@ -68,8 +68,7 @@ type rim struct {
 	gap
 	// The cells in sight, and those of them whose anchors are too.
 	cells, data []offset
-	bend        float64 // the least cosine between its normal and those of the data
-	smooth      bool    // if not, there are no weights
+	smooth      bool // if not, there are no weights
 
 	// The weights of those cells, and after them of the data.
 	ghosts    [fits][]float64 // by crossing, then entry, then the two ghosts
@@ -86,12 +85,9 @@ func (o offset) index() boxlayout.Index { return boxlayout.Index{int(o[0]), int(
 func (g *Geometry) rim(cell boxlayout.Index) *rim {
 	r := g.rims[cell]
 	if r == nil {
-		r = &rim{anchor: g.anchor(cell), cell: cell, bend: 1}
+		r = &rim{anchor: g.anchor(cell), cell: cell}
 		moments := g.measureGap(r)
 		view := g.look(cell, r.offset, r.normal)
-		for _, a := range view.anchors {
-			r.bend = min(r.bend, a.normal.dot(r.normal))
-		}
 		if r.cells, r.data = view.cells, view.data; g.smooth(r, &view) {
 			r.smooth = g.weigh(r, &view, moments)
 		}
