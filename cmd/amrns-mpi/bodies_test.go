@@ -23,7 +23,7 @@ func lastOf(t *testing.T, dir, file, column string) float64 {
 // Nabh (1998), as in docs/validation.md. With half as many cells across, the errors are some 16 times those there.
 func TestCylinderMatchesSchaeferAndTurek(t *testing.T) {
 	t.Parallel()
-	dir := runBuiltIn(t, "cylinder", "end", "domain.cells=[110, 21]", "time.end=10")
+	dir := runBuiltIn(t, "cylinder", "end_time", "amr.max_level=1", "time.end=10")
 	drop := lastOf(t, dir, "probe_front.csv", "pressure") - lastOf(t, dir, "probe_back.csv", "pressure")
 	matchesPublished(t, "drag", 500*lastOf(t, dir, "history.csv", "force_x_cylinder"), 5.57953523384, 0.2)
 	matchesPublished(t, "lift", 500*lastOf(t, dir, "history.csv", "force_y_cylinder"), 0.010618948146, 3)
@@ -64,7 +64,7 @@ func TestASphereFromAnSTLFileIsTheSphere(t *testing.T) {
 	t.Parallel()
 	small := []string{"domain.lo=[-1, -1, -1]", "domain.hi=[2, 1, 1]", "domain.cells=[42, 28, 28]", "amr=", "line=", "output.window=", "time.end=1", "constants.Re=50"}
 	drag := func(settings ...string) float64 {
-		return lastOf(t, runBuiltIn(t, "sphere", "end", append(settings, small...)...), "history.csv", "force_x_sphere")
+		return lastOf(t, runBuiltIn(t, "sphere", "end_time", append(settings, small...)...), "history.csv", "force_x_sphere")
 	}
 	matchesPublished(t, "drag", drag("body.sphere.file="+writeBall(t, 40)), drag(), 0.3)
 }
