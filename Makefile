@@ -54,10 +54,11 @@ sources = $(shell find . -type f \( $(1) \) -not -path './.git/*' -not -path './
 build: packages ## Build bin/amrns-mpi
 	$(WITH_FLAGS) $(GO) build -ldflags '-X github.com/amrns/amrns/cmd/amrns-mpi/internal/version.stamp=$(VERSION)' -o $(BINARY) ./cmd/amrns-mpi
 
-run: build ## Run a short regridding demo on every core, or on RANKS
+run: build ## Run a cylinder's wake on every core, or on RANKS
 	OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1 \
 	OMPI_MCA_btl=self,vader OMPI_MCA_btl_vader_single_copy_mechanism=none OMPI_MCA_oob_tcp_if_include=lo \
-	$(AMRNS_MPIRUN) -n $(RANKS) $(BINARY) run demo --overwrite
+	$(AMRNS_MPIRUN) -n $(RANKS) $(BINARY) run cylinder-wake --out out/demo --overwrite \
+	--set amr.max_level=1 --set 'amr.vorticity=[60]' --set time.end=4
 
 # The shell does not expand the tilde of "PREFIX=~/x" in all cases, and quotes keep it from doing so here.
 BINDIR = $(DESTDIR)$(if $(filter ~/%,$(firstword $(PREFIX))),$(subst ~,$(HOME),$(PREFIX)),$(PREFIX))/bin

@@ -71,7 +71,9 @@ func (s *surfaces) levelsOn(m *fv.Mesh) (levels []int) {
 			levels[len(levels)-1] = *given.Level
 		}
 	}
-	s.raise(levels, layoutsOf(m.Levels))
+	if levels != nil {
+		s.raise(levels, layoutsOf(m.Levels))
+	}
 	return levels
 }
 

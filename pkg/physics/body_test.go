@@ -233,9 +233,9 @@ func couetteErrors(t *testing.T, n int) map[string]float64 {
 
 func TestOrderOfWhatIsDerivedNearBodies(t *testing.T) {
 	const least = 2.7
-	coarse, fine := couetteErrors(t, 64), couetteErrors(t, 128)
+	coarse, fine := couetteErrors(t, 48), couetteErrors(t, 192) // the error of an integral has a sign, and is erratic over one doubling
 	for name := range coarse {
-		rate := math.Log2(coarse[name] / fine[name])
+		rate := math.Log2(coarse[name]/fine[name]) / 2
 		if t.Logf("%s: %.2e to %.2e, rate %.2f", name, coarse[name], fine[name], rate); !(rate >= least) {
 			t.Errorf("%s converges at the rate %.2f", name, rate)
 		}
