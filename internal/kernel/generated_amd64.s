@@ -31342,3 +31342,1521 @@ done1267:
 	VMOVSD       X0, ret+24(FP)
 	VZEROUPPER
 	RET
+
+// func interpolateAVX2(dst *float64, ds *Span, src *float64, ss *Span, weights []float64, next int, inPairs int, add int)
+// Requires: AVX
+TEXT ·interpolateAVX2(SB), $56-80
+	MOVQ         ds+8(FP), AX
+	MOVQ         dst+0(FP), CX
+	MOVQ         (AX), DX
+	LEAQ         (CX)(DX*8), CX
+	MOVQ         32(AX), DX
+	SHLQ         $0x03, DX
+	MOVQ         32(AX), BX
+	SHLQ         $0x03, BX
+	MOVQ         40(AX), SI
+	SHLQ         $0x03, SI
+	IMULQ        16(AX), BX
+	MOVQ         8(AX), DI
+	SHLQ         $0x03, DI
+	SUBQ         DI, DX
+	SUBQ         BX, SI
+	MOVQ         DX, (SP)
+	MOVQ         SI, 8(SP)
+	MOVQ         ss+24(FP), DX
+	MOVQ         src+16(FP), BX
+	MOVQ         (DX), SI
+	LEAQ         (BX)(SI*8), BX
+	MOVQ         32(DX), SI
+	SHLQ         $0x03, SI
+	MOVQ         32(DX), DI
+	SHLQ         $0x03, DI
+	MOVQ         40(DX), R8
+	SHLQ         $0x03, R8
+	IMULQ        16(DX), DI
+	MOVQ         8(DX), DX
+	SHLQ         $0x03, DX
+	SUBQ         DX, SI
+	SUBQ         DI, R8
+	MOVQ         SI, 16(SP)
+	MOVQ         R8, 24(SP)
+	MOVQ         8(AX), DX
+	MOVQ         DX, 32(SP)
+	MOVQ         16(AX), DX
+	MOVQ         DX, 40(SP)
+	MOVQ         24(AX), AX
+	MOVQ         AX, 48(SP)
+	MOVQ         next+56(FP), AX
+	SHLQ         $0x03, AX
+	LEAQ         (AX)(AX*2), DX
+	LEAQ         (AX)(AX*4), SI
+	CMPQ         weights_len+40(FP), $0x05
+	JGT          above1270
+	MOVQ         weights_base+32(FP), SI
+	VBROADCASTSD (SI), Y0
+	VBROADCASTSD 8(SI), Y1
+	VBROADCASTSD 16(SI), Y2
+	VBROADCASTSD 24(SI), Y3
+	VBROADCASTSD 32(SI), Y4
+	CMPQ         inPairs+64(FP), $0x00
+	JGT          above1271
+	CMPQ         add+72(FP), $0x00
+	JGT          above1272
+
+plane1273:
+	MOVQ 40(SP), SI
+
+row1274:
+	MOVQ 32(SP), DI
+	SUBQ $0x04, DI
+	JLT  tail1276
+
+loop1275:
+	VMULPD  (BX), Y0, Y5
+	VMULPD  (BX)(AX*1), Y1, Y6
+	VADDPD  Y6, Y5, Y5
+	VMULPD  (BX)(AX*2), Y2, Y6
+	VADDPD  Y6, Y5, Y5
+	VMULPD  (BX)(DX*1), Y3, Y6
+	VADDPD  Y6, Y5, Y5
+	VMULPD  (BX)(AX*4), Y4, Y6
+	VADDPD  Y6, Y5, Y5
+	VMOVUPD Y5, (CX)
+	ADDQ    $0x20, CX
+	ADDQ    $0x20, BX
+	SUBQ    $0x04, DI
+	JGE     loop1275
+	TESTQ   $0x00000003, DI
+	JZ      done1277
+
+tail1276:
+	TESTQ   $0x00000002, DI
+	JZ      tail1278
+	VMULPD  (BX), X0, X5
+	VMULPD  (BX)(AX*1), X1, X6
+	VADDPD  X6, X5, X5
+	VMULPD  (BX)(AX*2), X2, X6
+	VADDPD  X6, X5, X5
+	VMULPD  (BX)(DX*1), X3, X6
+	VADDPD  X6, X5, X5
+	VMULPD  (BX)(AX*4), X4, X6
+	VADDPD  X6, X5, X5
+	VMOVUPD X5, (CX)
+	ADDQ    $0x10, CX
+	ADDQ    $0x10, BX
+
+tail1278:
+	TESTQ  $0x00000001, DI
+	JZ     done1277
+	VMOVSD (BX), X5
+	VMULSD X0, X5, X5
+	VMOVSD (BX)(AX*1), X6
+	VMULSD X1, X6, X6
+	VADDSD X6, X5, X5
+	VMOVSD (BX)(AX*2), X6
+	VMULSD X2, X6, X6
+	VADDSD X6, X5, X5
+	VMOVSD (BX)(DX*1), X6
+	VMULSD X3, X6, X6
+	VADDSD X6, X5, X5
+	VMOVSD (BX)(AX*4), X6
+	VMULSD X4, X6, X6
+	VADDSD X6, X5, X5
+	VMOVSD X5, (CX)
+	ADDQ   $0x08, CX
+	ADDQ   $0x08, BX
+
+done1277:
+	ADDQ (SP), CX
+	ADDQ 16(SP), BX
+	DECQ SI
+	JNZ  row1274
+	ADDQ 8(SP), CX
+	ADDQ 24(SP), BX
+	DECQ 48(SP)
+	JNZ  plane1273
+	VZEROUPPER
+	RET
+
+above1272:
+plane1279:
+	MOVQ 40(SP), SI
+
+row1280:
+	MOVQ 32(SP), DI
+	SUBQ $0x04, DI
+	JLT  tail1282
+
+loop1281:
+	VMULPD  (BX), Y0, Y5
+	VMULPD  (BX)(AX*1), Y1, Y6
+	VADDPD  Y6, Y5, Y5
+	VMULPD  (BX)(AX*2), Y2, Y6
+	VADDPD  Y6, Y5, Y5
+	VMULPD  (BX)(DX*1), Y3, Y6
+	VADDPD  Y6, Y5, Y5
+	VMULPD  (BX)(AX*4), Y4, Y6
+	VADDPD  Y6, Y5, Y5
+	VADDPD  (CX), Y5, Y5
+	VMOVUPD Y5, (CX)
+	ADDQ    $0x20, CX
+	ADDQ    $0x20, BX
+	SUBQ    $0x04, DI
+	JGE     loop1281
+	TESTQ   $0x00000003, DI
+	JZ      done1283
+
+tail1282:
+	TESTQ   $0x00000002, DI
+	JZ      tail1284
+	VMULPD  (BX), X0, X5
+	VMULPD  (BX)(AX*1), X1, X6
+	VADDPD  X6, X5, X5
+	VMULPD  (BX)(AX*2), X2, X6
+	VADDPD  X6, X5, X5
+	VMULPD  (BX)(DX*1), X3, X6
+	VADDPD  X6, X5, X5
+	VMULPD  (BX)(AX*4), X4, X6
+	VADDPD  X6, X5, X5
+	VADDPD  (CX), X5, X5
+	VMOVUPD X5, (CX)
+	ADDQ    $0x10, CX
+	ADDQ    $0x10, BX
+
+tail1284:
+	TESTQ  $0x00000001, DI
+	JZ     done1283
+	VMOVSD (BX), X5
+	VMULSD X0, X5, X5
+	VMOVSD (BX)(AX*1), X6
+	VMULSD X1, X6, X6
+	VADDSD X6, X5, X5
+	VMOVSD (BX)(AX*2), X6
+	VMULSD X2, X6, X6
+	VADDSD X6, X5, X5
+	VMOVSD (BX)(DX*1), X6
+	VMULSD X3, X6, X6
+	VADDSD X6, X5, X5
+	VMOVSD (BX)(AX*4), X6
+	VMULSD X4, X6, X6
+	VADDSD X6, X5, X5
+	VADDSD (CX), X5, X5
+	VMOVSD X5, (CX)
+	ADDQ   $0x08, CX
+	ADDQ   $0x08, BX
+
+done1283:
+	ADDQ (SP), CX
+	ADDQ 16(SP), BX
+	DECQ SI
+	JNZ  row1280
+	ADDQ 8(SP), CX
+	ADDQ 24(SP), BX
+	DECQ 48(SP)
+	JNZ  plane1279
+	VZEROUPPER
+	RET
+
+above1271:
+	CMPQ add+72(FP), $0x00
+	JGT  above1285
+
+plane1286:
+	MOVQ 40(SP), SI
+
+row1287:
+	MOVQ 32(SP), DI
+	SUBQ $0x04, DI
+	JLT  tail1289
+
+loop1288:
+	VMULPD  (BX), Y0, Y5
+	VMULPD  (BX)(AX*1), Y1, Y6
+	VADDPD  Y6, Y5, Y5
+	VMULPD  (BX)(AX*2), Y2, Y6
+	VMULPD  (BX)(DX*1), Y3, Y7
+	VADDPD  Y7, Y6, Y6
+	VADDPD  Y6, Y5, Y5
+	VMULPD  (BX)(AX*4), Y4, Y6
+	VADDPD  Y6, Y5, Y5
+	VMOVUPD Y5, (CX)
+	ADDQ    $0x20, CX
+	ADDQ    $0x20, BX
+	SUBQ    $0x04, DI
+	JGE     loop1288
+	TESTQ   $0x00000003, DI
+	JZ      done1290
+
+tail1289:
+	TESTQ   $0x00000002, DI
+	JZ      tail1291
+	VMULPD  (BX), X0, X5
+	VMULPD  (BX)(AX*1), X1, X6
+	VADDPD  X6, X5, X5
+	VMULPD  (BX)(AX*2), X2, X6
+	VMULPD  (BX)(DX*1), X3, X7
+	VADDPD  X7, X6, X6
+	VADDPD  X6, X5, X5
+	VMULPD  (BX)(AX*4), X4, X6
+	VADDPD  X6, X5, X5
+	VMOVUPD X5, (CX)
+	ADDQ    $0x10, CX
+	ADDQ    $0x10, BX
+
+tail1291:
+	TESTQ  $0x00000001, DI
+	JZ     done1290
+	VMOVSD (BX), X5
+	VMULSD X0, X5, X5
+	VMOVSD (BX)(AX*1), X6
+	VMULSD X1, X6, X6
+	VADDSD X6, X5, X5
+	VMOVSD (BX)(AX*2), X6
+	VMULSD X2, X6, X6
+	VMOVSD (BX)(DX*1), X7
+	VMULSD X3, X7, X7
+	VADDSD X7, X6, X6
+	VADDSD X6, X5, X5
+	VMOVSD (BX)(AX*4), X6
+	VMULSD X4, X6, X6
+	VADDSD X6, X5, X5
+	VMOVSD X5, (CX)
+	ADDQ   $0x08, CX
+	ADDQ   $0x08, BX
+
+done1290:
+	ADDQ (SP), CX
+	ADDQ 16(SP), BX
+	DECQ SI
+	JNZ  row1287
+	ADDQ 8(SP), CX
+	ADDQ 24(SP), BX
+	DECQ 48(SP)
+	JNZ  plane1286
+	VZEROUPPER
+	RET
+
+above1285:
+plane1292:
+	MOVQ 40(SP), SI
+
+row1293:
+	MOVQ 32(SP), DI
+	SUBQ $0x04, DI
+	JLT  tail1295
+
+loop1294:
+	VMULPD  (BX), Y0, Y5
+	VMULPD  (BX)(AX*1), Y1, Y6
+	VADDPD  Y6, Y5, Y5
+	VMULPD  (BX)(AX*2), Y2, Y6
+	VMULPD  (BX)(DX*1), Y3, Y7
+	VADDPD  Y7, Y6, Y6
+	VADDPD  Y6, Y5, Y5
+	VMULPD  (BX)(AX*4), Y4, Y6
+	VADDPD  Y6, Y5, Y5
+	VADDPD  (CX), Y5, Y5
+	VMOVUPD Y5, (CX)
+	ADDQ    $0x20, CX
+	ADDQ    $0x20, BX
+	SUBQ    $0x04, DI
+	JGE     loop1294
+	TESTQ   $0x00000003, DI
+	JZ      done1296
+
+tail1295:
+	TESTQ   $0x00000002, DI
+	JZ      tail1297
+	VMULPD  (BX), X0, X5
+	VMULPD  (BX)(AX*1), X1, X6
+	VADDPD  X6, X5, X5
+	VMULPD  (BX)(AX*2), X2, X6
+	VMULPD  (BX)(DX*1), X3, X7
+	VADDPD  X7, X6, X6
+	VADDPD  X6, X5, X5
+	VMULPD  (BX)(AX*4), X4, X6
+	VADDPD  X6, X5, X5
+	VADDPD  (CX), X5, X5
+	VMOVUPD X5, (CX)
+	ADDQ    $0x10, CX
+	ADDQ    $0x10, BX
+
+tail1297:
+	TESTQ  $0x00000001, DI
+	JZ     done1296
+	VMOVSD (BX), X5
+	VMULSD X0, X5, X5
+	VMOVSD (BX)(AX*1), X6
+	VMULSD X1, X6, X6
+	VADDSD X6, X5, X5
+	VMOVSD (BX)(AX*2), X6
+	VMULSD X2, X6, X6
+	VMOVSD (BX)(DX*1), X7
+	VMULSD X3, X7, X7
+	VADDSD X7, X6, X6
+	VADDSD X6, X5, X5
+	VMOVSD (BX)(AX*4), X6
+	VMULSD X4, X6, X6
+	VADDSD X6, X5, X5
+	VADDSD (CX), X5, X5
+	VMOVSD X5, (CX)
+	ADDQ   $0x08, CX
+	ADDQ   $0x08, BX
+
+done1296:
+	ADDQ (SP), CX
+	ADDQ 16(SP), BX
+	DECQ SI
+	JNZ  row1293
+	ADDQ 8(SP), CX
+	ADDQ 24(SP), BX
+	DECQ 48(SP)
+	JNZ  plane1292
+	VZEROUPPER
+	RET
+
+above1270:
+	MOVQ         weights_base+32(FP), DI
+	VBROADCASTSD (DI), Y0
+	VBROADCASTSD 8(DI), Y1
+	VBROADCASTSD 16(DI), Y2
+	VBROADCASTSD 24(DI), Y3
+	VBROADCASTSD 32(DI), Y4
+	VBROADCASTSD 40(DI), Y5
+	CMPQ         inPairs+64(FP), $0x00
+	JGT          above1298
+	CMPQ         add+72(FP), $0x00
+	JGT          above1299
+
+plane1300:
+	MOVQ 40(SP), DI
+
+row1301:
+	MOVQ 32(SP), R8
+	SUBQ $0x04, R8
+	JLT  tail1303
+
+loop1302:
+	VMULPD  (BX), Y0, Y6
+	VMULPD  (BX)(AX*1), Y1, Y7
+	VADDPD  Y7, Y6, Y6
+	VMULPD  (BX)(AX*2), Y2, Y7
+	VADDPD  Y7, Y6, Y6
+	VMULPD  (BX)(DX*1), Y3, Y7
+	VADDPD  Y7, Y6, Y6
+	VMULPD  (BX)(AX*4), Y4, Y7
+	VADDPD  Y7, Y6, Y6
+	VMULPD  (BX)(SI*1), Y5, Y7
+	VADDPD  Y7, Y6, Y6
+	VMOVUPD Y6, (CX)
+	ADDQ    $0x20, CX
+	ADDQ    $0x20, BX
+	SUBQ    $0x04, R8
+	JGE     loop1302
+	TESTQ   $0x00000003, R8
+	JZ      done1304
+
+tail1303:
+	TESTQ   $0x00000002, R8
+	JZ      tail1305
+	VMULPD  (BX), X0, X6
+	VMULPD  (BX)(AX*1), X1, X7
+	VADDPD  X7, X6, X6
+	VMULPD  (BX)(AX*2), X2, X7
+	VADDPD  X7, X6, X6
+	VMULPD  (BX)(DX*1), X3, X7
+	VADDPD  X7, X6, X6
+	VMULPD  (BX)(AX*4), X4, X7
+	VADDPD  X7, X6, X6
+	VMULPD  (BX)(SI*1), X5, X7
+	VADDPD  X7, X6, X6
+	VMOVUPD X6, (CX)
+	ADDQ    $0x10, CX
+	ADDQ    $0x10, BX
+
+tail1305:
+	TESTQ  $0x00000001, R8
+	JZ     done1304
+	VMOVSD (BX), X6
+	VMULSD X0, X6, X6
+	VMOVSD (BX)(AX*1), X7
+	VMULSD X1, X7, X7
+	VADDSD X7, X6, X6
+	VMOVSD (BX)(AX*2), X7
+	VMULSD X2, X7, X7
+	VADDSD X7, X6, X6
+	VMOVSD (BX)(DX*1), X7
+	VMULSD X3, X7, X7
+	VADDSD X7, X6, X6
+	VMOVSD (BX)(AX*4), X7
+	VMULSD X4, X7, X7
+	VADDSD X7, X6, X6
+	VMOVSD (BX)(SI*1), X7
+	VMULSD X5, X7, X7
+	VADDSD X7, X6, X6
+	VMOVSD X6, (CX)
+	ADDQ   $0x08, CX
+	ADDQ   $0x08, BX
+
+done1304:
+	ADDQ (SP), CX
+	ADDQ 16(SP), BX
+	DECQ DI
+	JNZ  row1301
+	ADDQ 8(SP), CX
+	ADDQ 24(SP), BX
+	DECQ 48(SP)
+	JNZ  plane1300
+	VZEROUPPER
+	RET
+
+above1299:
+plane1306:
+	MOVQ 40(SP), DI
+
+row1307:
+	MOVQ 32(SP), R8
+	SUBQ $0x04, R8
+	JLT  tail1309
+
+loop1308:
+	VMULPD  (BX), Y0, Y6
+	VMULPD  (BX)(AX*1), Y1, Y7
+	VADDPD  Y7, Y6, Y6
+	VMULPD  (BX)(AX*2), Y2, Y7
+	VADDPD  Y7, Y6, Y6
+	VMULPD  (BX)(DX*1), Y3, Y7
+	VADDPD  Y7, Y6, Y6
+	VMULPD  (BX)(AX*4), Y4, Y7
+	VADDPD  Y7, Y6, Y6
+	VMULPD  (BX)(SI*1), Y5, Y7
+	VADDPD  Y7, Y6, Y6
+	VADDPD  (CX), Y6, Y6
+	VMOVUPD Y6, (CX)
+	ADDQ    $0x20, CX
+	ADDQ    $0x20, BX
+	SUBQ    $0x04, R8
+	JGE     loop1308
+	TESTQ   $0x00000003, R8
+	JZ      done1310
+
+tail1309:
+	TESTQ   $0x00000002, R8
+	JZ      tail1311
+	VMULPD  (BX), X0, X6
+	VMULPD  (BX)(AX*1), X1, X7
+	VADDPD  X7, X6, X6
+	VMULPD  (BX)(AX*2), X2, X7
+	VADDPD  X7, X6, X6
+	VMULPD  (BX)(DX*1), X3, X7
+	VADDPD  X7, X6, X6
+	VMULPD  (BX)(AX*4), X4, X7
+	VADDPD  X7, X6, X6
+	VMULPD  (BX)(SI*1), X5, X7
+	VADDPD  X7, X6, X6
+	VADDPD  (CX), X6, X6
+	VMOVUPD X6, (CX)
+	ADDQ    $0x10, CX
+	ADDQ    $0x10, BX
+
+tail1311:
+	TESTQ  $0x00000001, R8
+	JZ     done1310
+	VMOVSD (BX), X6
+	VMULSD X0, X6, X6
+	VMOVSD (BX)(AX*1), X7
+	VMULSD X1, X7, X7
+	VADDSD X7, X6, X6
+	VMOVSD (BX)(AX*2), X7
+	VMULSD X2, X7, X7
+	VADDSD X7, X6, X6
+	VMOVSD (BX)(DX*1), X7
+	VMULSD X3, X7, X7
+	VADDSD X7, X6, X6
+	VMOVSD (BX)(AX*4), X7
+	VMULSD X4, X7, X7
+	VADDSD X7, X6, X6
+	VMOVSD (BX)(SI*1), X7
+	VMULSD X5, X7, X7
+	VADDSD X7, X6, X6
+	VADDSD (CX), X6, X6
+	VMOVSD X6, (CX)
+	ADDQ   $0x08, CX
+	ADDQ   $0x08, BX
+
+done1310:
+	ADDQ (SP), CX
+	ADDQ 16(SP), BX
+	DECQ DI
+	JNZ  row1307
+	ADDQ 8(SP), CX
+	ADDQ 24(SP), BX
+	DECQ 48(SP)
+	JNZ  plane1306
+	VZEROUPPER
+	RET
+
+above1298:
+	CMPQ add+72(FP), $0x00
+	JGT  above1312
+
+plane1313:
+	MOVQ 40(SP), DI
+
+row1314:
+	MOVQ 32(SP), R8
+	SUBQ $0x04, R8
+	JLT  tail1316
+
+loop1315:
+	VMULPD  (BX), Y0, Y6
+	VMULPD  (BX)(AX*1), Y1, Y7
+	VADDPD  Y7, Y6, Y6
+	VMULPD  (BX)(AX*2), Y2, Y7
+	VMULPD  (BX)(DX*1), Y3, Y8
+	VADDPD  Y8, Y7, Y7
+	VADDPD  Y7, Y6, Y6
+	VMULPD  (BX)(AX*4), Y4, Y7
+	VADDPD  Y7, Y6, Y6
+	VMULPD  (BX)(SI*1), Y5, Y7
+	VADDPD  Y7, Y6, Y6
+	VMOVUPD Y6, (CX)
+	ADDQ    $0x20, CX
+	ADDQ    $0x20, BX
+	SUBQ    $0x04, R8
+	JGE     loop1315
+	TESTQ   $0x00000003, R8
+	JZ      done1317
+
+tail1316:
+	TESTQ   $0x00000002, R8
+	JZ      tail1318
+	VMULPD  (BX), X0, X6
+	VMULPD  (BX)(AX*1), X1, X7
+	VADDPD  X7, X6, X6
+	VMULPD  (BX)(AX*2), X2, X7
+	VMULPD  (BX)(DX*1), X3, X8
+	VADDPD  X8, X7, X7
+	VADDPD  X7, X6, X6
+	VMULPD  (BX)(AX*4), X4, X7
+	VADDPD  X7, X6, X6
+	VMULPD  (BX)(SI*1), X5, X7
+	VADDPD  X7, X6, X6
+	VMOVUPD X6, (CX)
+	ADDQ    $0x10, CX
+	ADDQ    $0x10, BX
+
+tail1318:
+	TESTQ  $0x00000001, R8
+	JZ     done1317
+	VMOVSD (BX), X6
+	VMULSD X0, X6, X6
+	VMOVSD (BX)(AX*1), X7
+	VMULSD X1, X7, X7
+	VADDSD X7, X6, X6
+	VMOVSD (BX)(AX*2), X7
+	VMULSD X2, X7, X7
+	VMOVSD (BX)(DX*1), X8
+	VMULSD X3, X8, X8
+	VADDSD X8, X7, X7
+	VADDSD X7, X6, X6
+	VMOVSD (BX)(AX*4), X7
+	VMULSD X4, X7, X7
+	VADDSD X7, X6, X6
+	VMOVSD (BX)(SI*1), X7
+	VMULSD X5, X7, X7
+	VADDSD X7, X6, X6
+	VMOVSD X6, (CX)
+	ADDQ   $0x08, CX
+	ADDQ   $0x08, BX
+
+done1317:
+	ADDQ (SP), CX
+	ADDQ 16(SP), BX
+	DECQ DI
+	JNZ  row1314
+	ADDQ 8(SP), CX
+	ADDQ 24(SP), BX
+	DECQ 48(SP)
+	JNZ  plane1313
+	VZEROUPPER
+	RET
+
+above1312:
+plane1319:
+	MOVQ 40(SP), DI
+
+row1320:
+	MOVQ 32(SP), R8
+	SUBQ $0x04, R8
+	JLT  tail1322
+
+loop1321:
+	VMULPD  (BX), Y0, Y6
+	VMULPD  (BX)(AX*1), Y1, Y7
+	VADDPD  Y7, Y6, Y6
+	VMULPD  (BX)(AX*2), Y2, Y7
+	VMULPD  (BX)(DX*1), Y3, Y8
+	VADDPD  Y8, Y7, Y7
+	VADDPD  Y7, Y6, Y6
+	VMULPD  (BX)(AX*4), Y4, Y7
+	VADDPD  Y7, Y6, Y6
+	VMULPD  (BX)(SI*1), Y5, Y7
+	VADDPD  Y7, Y6, Y6
+	VADDPD  (CX), Y6, Y6
+	VMOVUPD Y6, (CX)
+	ADDQ    $0x20, CX
+	ADDQ    $0x20, BX
+	SUBQ    $0x04, R8
+	JGE     loop1321
+	TESTQ   $0x00000003, R8
+	JZ      done1323
+
+tail1322:
+	TESTQ   $0x00000002, R8
+	JZ      tail1324
+	VMULPD  (BX), X0, X6
+	VMULPD  (BX)(AX*1), X1, X7
+	VADDPD  X7, X6, X6
+	VMULPD  (BX)(AX*2), X2, X7
+	VMULPD  (BX)(DX*1), X3, X8
+	VADDPD  X8, X7, X7
+	VADDPD  X7, X6, X6
+	VMULPD  (BX)(AX*4), X4, X7
+	VADDPD  X7, X6, X6
+	VMULPD  (BX)(SI*1), X5, X7
+	VADDPD  X7, X6, X6
+	VADDPD  (CX), X6, X6
+	VMOVUPD X6, (CX)
+	ADDQ    $0x10, CX
+	ADDQ    $0x10, BX
+
+tail1324:
+	TESTQ  $0x00000001, R8
+	JZ     done1323
+	VMOVSD (BX), X6
+	VMULSD X0, X6, X6
+	VMOVSD (BX)(AX*1), X7
+	VMULSD X1, X7, X7
+	VADDSD X7, X6, X6
+	VMOVSD (BX)(AX*2), X7
+	VMULSD X2, X7, X7
+	VMOVSD (BX)(DX*1), X8
+	VMULSD X3, X8, X8
+	VADDSD X8, X7, X7
+	VADDSD X7, X6, X6
+	VMOVSD (BX)(AX*4), X7
+	VMULSD X4, X7, X7
+	VADDSD X7, X6, X6
+	VMOVSD (BX)(SI*1), X7
+	VMULSD X5, X7, X7
+	VADDSD X7, X6, X6
+	VADDSD (CX), X6, X6
+	VMOVSD X6, (CX)
+	ADDQ   $0x08, CX
+	ADDQ   $0x08, BX
+
+done1323:
+	ADDQ (SP), CX
+	ADDQ 16(SP), BX
+	DECQ DI
+	JNZ  row1320
+	ADDQ 8(SP), CX
+	ADDQ 24(SP), BX
+	DECQ 48(SP)
+	JNZ  plane1319
+	VZEROUPPER
+	RET
+
+// func splitAVX2(fine *float64, fs *Span, coarse *float64, cs *Span, step int, next int, alongX int, add int)
+// Requires: AVX, AVX2
+TEXT ·splitAVX2(SB), $176-64
+	MOVQ         cs+24(FP), AX
+	MOVQ         coarse+16(FP), CX
+	MOVQ         (AX), DX
+	LEAQ         (CX)(DX*8), CX
+	MOVQ         32(AX), DX
+	SHLQ         $0x03, DX
+	MOVQ         32(AX), BX
+	SHLQ         $0x03, BX
+	MOVQ         40(AX), SI
+	SHLQ         $0x03, SI
+	IMULQ        16(AX), BX
+	MOVQ         8(AX), DI
+	SHLQ         $0x03, DI
+	SUBQ         DI, DX
+	SUBQ         BX, SI
+	MOVQ         DX, (SP)
+	MOVQ         SI, 8(SP)
+	MOVQ         next+40(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         DX, BX
+	NEGQ         BX
+	MOVQ         $0x3fc6000000000000, SI
+	VMOVQ        SI, X0
+	VBROADCASTSD X0, Y0
+	MOVQ         $0x3f98000000000000, SI
+	VMOVQ        SI, X1
+	VBROADCASTSD X1, Y1
+	CMPQ         alongX+48(FP), $0x00
+	JGT          above1325
+	CMPQ         add+56(FP), $0x00
+	JGT          above1326
+	MOVQ         fs+8(FP), SI
+	MOVQ         fine+0(FP), DI
+	MOVQ         (SI), R8
+	LEAQ         (DI)(R8*8), DI
+	MOVQ         32(SI), R8
+	SHLQ         $0x03, R8
+	MOVQ         32(SI), R9
+	SHLQ         $0x03, R9
+	MOVQ         40(SI), R10
+	SHLQ         $0x03, R10
+	IMULQ        16(SI), R9
+	MOVQ         8(SI), SI
+	SHLQ         $0x03, SI
+	SUBQ         SI, R8
+	SUBQ         R9, R10
+	MOVQ         R8, 16(SP)
+	MOVQ         R10, 24(SP)
+	MOVQ         step+32(FP), SI
+	SHLQ         $0x03, SI
+	MOVQ         8(AX), R8
+	MOVQ         R8, 32(SP)
+	MOVQ         16(AX), R8
+	MOVQ         R8, 40(SP)
+	MOVQ         24(AX), AX
+	MOVQ         AX, 48(SP)
+	CMPQ         32(SP), $0x02
+	JGT          above1327
+	CMPQ         32(SP), $0x01
+	JGT          above1328
+
+plane1329:
+	MOVQ 40(SP), AX
+
+row1330:
+	VMOVSD (CX)(DX*1), X2
+	VSUBSD (CX)(BX*1), X2, X2
+	VMULSD X0, X2, X2
+	VMOVSD (CX)(DX*2), X3
+	VSUBSD (CX)(BX*2), X3, X3
+	VMULSD X1, X3, X3
+	VSUBSD X3, X2, X2
+	VMOVSD (CX), X3
+	VSUBSD X2, X3, X4
+	VADDSD X2, X3, X2
+	VMOVSD X4, (DI)
+	VMOVSD X2, (DI)(SI*1)
+	ADDQ   $0x08, CX
+	ADDQ   $0x08, DI
+	ADDQ   (SP), CX
+	ADDQ   16(SP), DI
+	DECQ   AX
+	JNZ    row1330
+	ADDQ   8(SP), CX
+	ADDQ   24(SP), DI
+	DECQ   48(SP)
+	JNZ    plane1329
+	VZEROUPPER
+	RET
+
+above1328:
+plane1331:
+	MOVQ 40(SP), AX
+
+row1332:
+	VMOVUPD (CX)(DX*1), X2
+	VSUBPD  (CX)(BX*1), X2, X2
+	VMULPD  X2, X0, X2
+	VMOVUPD (CX)(DX*2), X3
+	VSUBPD  (CX)(BX*2), X3, X3
+	VMULPD  X3, X1, X3
+	VSUBPD  X3, X2, X2
+	VMOVUPD (CX), X3
+	VSUBPD  X2, X3, X4
+	VADDPD  X2, X3, X2
+	VMOVUPD X4, (DI)
+	VMOVUPD X2, (DI)(SI*1)
+	ADDQ    $0x10, CX
+	ADDQ    $0x10, DI
+	ADDQ    (SP), CX
+	ADDQ    16(SP), DI
+	DECQ    AX
+	JNZ     row1332
+	ADDQ    8(SP), CX
+	ADDQ    24(SP), DI
+	DECQ    48(SP)
+	JNZ     plane1331
+	VZEROUPPER
+	RET
+
+above1327:
+plane1333:
+	MOVQ 40(SP), AX
+
+row1334:
+	MOVQ 32(SP), R8
+	SUBQ $0x04, R8
+	JLT  tail1336
+
+loop1335:
+	VMOVUPD (CX)(DX*1), Y2
+	VSUBPD  (CX)(BX*1), Y2, Y2
+	VMULPD  Y2, Y0, Y2
+	VMOVUPD (CX)(DX*2), Y3
+	VSUBPD  (CX)(BX*2), Y3, Y3
+	VMULPD  Y3, Y1, Y3
+	VSUBPD  Y3, Y2, Y2
+	VMOVUPD (CX), Y3
+	VSUBPD  Y2, Y3, Y4
+	VADDPD  Y2, Y3, Y2
+	VMOVUPD Y4, (DI)
+	VMOVUPD Y2, (DI)(SI*1)
+	ADDQ    $0x20, CX
+	ADDQ    $0x20, DI
+	SUBQ    $0x04, R8
+	JGE     loop1335
+	TESTQ   $0x00000003, R8
+	JZ      done1337
+
+tail1336:
+	TESTQ   $0x00000002, R8
+	JZ      tail1338
+	VMOVUPD (CX)(DX*1), X2
+	VSUBPD  (CX)(BX*1), X2, X2
+	VMULPD  X2, X0, X2
+	VMOVUPD (CX)(DX*2), X3
+	VSUBPD  (CX)(BX*2), X3, X3
+	VMULPD  X3, X1, X3
+	VSUBPD  X3, X2, X2
+	VMOVUPD (CX), X3
+	VSUBPD  X2, X3, X4
+	VADDPD  X2, X3, X2
+	VMOVUPD X4, (DI)
+	VMOVUPD X2, (DI)(SI*1)
+	ADDQ    $0x10, CX
+	ADDQ    $0x10, DI
+
+tail1338:
+	TESTQ  $0x00000001, R8
+	JZ     done1337
+	VMOVSD (CX)(DX*1), X2
+	VSUBSD (CX)(BX*1), X2, X2
+	VMULSD X0, X2, X2
+	VMOVSD (CX)(DX*2), X3
+	VSUBSD (CX)(BX*2), X3, X3
+	VMULSD X1, X3, X3
+	VSUBSD X3, X2, X2
+	VMOVSD (CX), X3
+	VSUBSD X2, X3, X4
+	VADDSD X2, X3, X2
+	VMOVSD X4, (DI)
+	VMOVSD X2, (DI)(SI*1)
+	ADDQ   $0x08, CX
+	ADDQ   $0x08, DI
+
+done1337:
+	ADDQ (SP), CX
+	ADDQ 16(SP), DI
+	DECQ AX
+	JNZ  row1334
+	ADDQ 8(SP), CX
+	ADDQ 24(SP), DI
+	DECQ 48(SP)
+	JNZ  plane1333
+	VZEROUPPER
+	RET
+
+above1326:
+	MOVQ  fs+8(FP), SI
+	MOVQ  fine+0(FP), DI
+	MOVQ  (SI), R8
+	LEAQ  (DI)(R8*8), DI
+	MOVQ  32(SI), R8
+	SHLQ  $0x03, R8
+	MOVQ  32(SI), R9
+	SHLQ  $0x03, R9
+	MOVQ  40(SI), R10
+	SHLQ  $0x03, R10
+	IMULQ 16(SI), R9
+	MOVQ  8(SI), SI
+	SHLQ  $0x03, SI
+	SUBQ  SI, R8
+	SUBQ  R9, R10
+	MOVQ  R8, 56(SP)
+	MOVQ  R10, 64(SP)
+	MOVQ  step+32(FP), SI
+	SHLQ  $0x03, SI
+	MOVQ  8(AX), R8
+	MOVQ  R8, 72(SP)
+	MOVQ  16(AX), R8
+	MOVQ  R8, 80(SP)
+	MOVQ  24(AX), AX
+	MOVQ  AX, 88(SP)
+	CMPQ  72(SP), $0x02
+	JGT   above1339
+	CMPQ  72(SP), $0x01
+	JGT   above1340
+
+plane1341:
+	MOVQ 80(SP), AX
+
+row1342:
+	VMOVSD (CX)(DX*1), X2
+	VSUBSD (CX)(BX*1), X2, X2
+	VMULSD X0, X2, X2
+	VMOVSD (CX)(DX*2), X3
+	VSUBSD (CX)(BX*2), X3, X3
+	VMULSD X1, X3, X3
+	VSUBSD X3, X2, X2
+	VMOVSD (CX), X3
+	VSUBSD X2, X3, X4
+	VADDSD X2, X3, X2
+	VADDSD (DI), X4, X3
+	VMOVSD X3, (DI)
+	VADDSD (DI)(SI*1), X2, X2
+	VMOVSD X2, (DI)(SI*1)
+	ADDQ   $0x08, CX
+	ADDQ   $0x08, DI
+	ADDQ   (SP), CX
+	ADDQ   56(SP), DI
+	DECQ   AX
+	JNZ    row1342
+	ADDQ   8(SP), CX
+	ADDQ   64(SP), DI
+	DECQ   88(SP)
+	JNZ    plane1341
+	VZEROUPPER
+	RET
+
+above1340:
+plane1343:
+	MOVQ 80(SP), AX
+
+row1344:
+	VMOVUPD (CX)(DX*1), X2
+	VSUBPD  (CX)(BX*1), X2, X2
+	VMULPD  X2, X0, X2
+	VMOVUPD (CX)(DX*2), X3
+	VSUBPD  (CX)(BX*2), X3, X3
+	VMULPD  X3, X1, X3
+	VSUBPD  X3, X2, X2
+	VMOVUPD (CX), X3
+	VSUBPD  X2, X3, X4
+	VADDPD  X2, X3, X2
+	VADDPD  (DI), X4, X3
+	VMOVUPD X3, (DI)
+	VADDPD  (DI)(SI*1), X2, X2
+	VMOVUPD X2, (DI)(SI*1)
+	ADDQ    $0x10, CX
+	ADDQ    $0x10, DI
+	ADDQ    (SP), CX
+	ADDQ    56(SP), DI
+	DECQ    AX
+	JNZ     row1344
+	ADDQ    8(SP), CX
+	ADDQ    64(SP), DI
+	DECQ    88(SP)
+	JNZ     plane1343
+	VZEROUPPER
+	RET
+
+above1339:
+plane1345:
+	MOVQ 80(SP), AX
+
+row1346:
+	MOVQ 72(SP), R8
+	SUBQ $0x04, R8
+	JLT  tail1348
+
+loop1347:
+	VMOVUPD (CX)(DX*1), Y2
+	VSUBPD  (CX)(BX*1), Y2, Y2
+	VMULPD  Y2, Y0, Y2
+	VMOVUPD (CX)(DX*2), Y3
+	VSUBPD  (CX)(BX*2), Y3, Y3
+	VMULPD  Y3, Y1, Y3
+	VSUBPD  Y3, Y2, Y2
+	VMOVUPD (CX), Y3
+	VSUBPD  Y2, Y3, Y4
+	VADDPD  Y2, Y3, Y2
+	VADDPD  (DI), Y4, Y3
+	VMOVUPD Y3, (DI)
+	VADDPD  (DI)(SI*1), Y2, Y2
+	VMOVUPD Y2, (DI)(SI*1)
+	ADDQ    $0x20, CX
+	ADDQ    $0x20, DI
+	SUBQ    $0x04, R8
+	JGE     loop1347
+	TESTQ   $0x00000003, R8
+	JZ      done1349
+
+tail1348:
+	TESTQ   $0x00000002, R8
+	JZ      tail1350
+	VMOVUPD (CX)(DX*1), X2
+	VSUBPD  (CX)(BX*1), X2, X2
+	VMULPD  X2, X0, X2
+	VMOVUPD (CX)(DX*2), X3
+	VSUBPD  (CX)(BX*2), X3, X3
+	VMULPD  X3, X1, X3
+	VSUBPD  X3, X2, X2
+	VMOVUPD (CX), X3
+	VSUBPD  X2, X3, X4
+	VADDPD  X2, X3, X2
+	VADDPD  (DI), X4, X3
+	VMOVUPD X3, (DI)
+	VADDPD  (DI)(SI*1), X2, X2
+	VMOVUPD X2, (DI)(SI*1)
+	ADDQ    $0x10, CX
+	ADDQ    $0x10, DI
+
+tail1350:
+	TESTQ  $0x00000001, R8
+	JZ     done1349
+	VMOVSD (CX)(DX*1), X2
+	VSUBSD (CX)(BX*1), X2, X2
+	VMULSD X0, X2, X2
+	VMOVSD (CX)(DX*2), X3
+	VSUBSD (CX)(BX*2), X3, X3
+	VMULSD X1, X3, X3
+	VSUBSD X3, X2, X2
+	VMOVSD (CX), X3
+	VSUBSD X2, X3, X4
+	VADDSD X2, X3, X2
+	VADDSD (DI), X4, X3
+	VMOVSD X3, (DI)
+	VADDSD (DI)(SI*1), X2, X2
+	VMOVSD X2, (DI)(SI*1)
+	ADDQ   $0x08, CX
+	ADDQ   $0x08, DI
+
+done1349:
+	ADDQ (SP), CX
+	ADDQ 56(SP), DI
+	DECQ AX
+	JNZ  row1346
+	ADDQ 8(SP), CX
+	ADDQ 64(SP), DI
+	DECQ 88(SP)
+	JNZ  plane1345
+	VZEROUPPER
+	RET
+
+above1325:
+	CMPQ  add+56(FP), $0x00
+	JGT   above1351
+	MOVQ  fs+8(FP), SI
+	MOVQ  fine+0(FP), DI
+	MOVQ  (SI), R8
+	LEAQ  (DI)(R8*8), DI
+	MOVQ  32(SI), R8
+	SHLQ  $0x03, R8
+	MOVQ  32(SI), R9
+	SHLQ  $0x03, R9
+	MOVQ  40(SI), R10
+	SHLQ  $0x03, R10
+	IMULQ 16(SI), R9
+	MOVQ  8(SI), SI
+	SHLQ  $0x03, SI
+	SUBQ  SI, R8
+	SUBQ  R9, R10
+	MOVQ  R8, 96(SP)
+	MOVQ  R10, 104(SP)
+	MOVQ  8(AX), SI
+	MOVQ  SI, 112(SP)
+	MOVQ  16(AX), SI
+	MOVQ  SI, 120(SP)
+	MOVQ  24(AX), AX
+	MOVQ  AX, 128(SP)
+
+plane1352:
+	MOVQ 120(SP), AX
+
+row1353:
+	MOVQ 112(SP), SI
+	SUBQ $0x04, SI
+	JLT  tail1355
+
+loop1354:
+	VMOVUPD   (CX)(DX*1), Y2
+	VSUBPD    (CX)(BX*1), Y2, Y2
+	VMULPD    Y2, Y0, Y2
+	VMOVUPD   (CX)(DX*2), Y3
+	VSUBPD    (CX)(BX*2), Y3, Y3
+	VMULPD    Y3, Y1, Y3
+	VSUBPD    Y3, Y2, Y2
+	VMOVUPD   (CX), Y3
+	VSUBPD    Y2, Y3, Y4
+	VADDPD    Y2, Y3, Y2
+	VPERMPD   $0xd8, Y4, Y4
+	VPERMPD   $0xd8, Y2, Y2
+	VUNPCKLPD Y2, Y4, Y3
+	VMOVUPD   Y3, (DI)
+	VUNPCKHPD Y2, Y4, Y2
+	VMOVUPD   Y2, 32(DI)
+	ADDQ      $0x20, CX
+	ADDQ      $0x40, DI
+	SUBQ      $0x04, SI
+	JGE       loop1354
+	TESTQ     $0x00000003, SI
+	JZ        done1356
+
+tail1355:
+	TESTQ     $0x00000002, SI
+	JZ        tail1357
+	VMOVUPD   (CX)(DX*1), X2
+	VSUBPD    (CX)(BX*1), X2, X2
+	VMULPD    X2, X0, X2
+	VMOVUPD   (CX)(DX*2), X3
+	VSUBPD    (CX)(BX*2), X3, X3
+	VMULPD    X3, X1, X3
+	VSUBPD    X3, X2, X2
+	VMOVUPD   (CX), X3
+	VSUBPD    X2, X3, X4
+	VADDPD    X2, X3, X2
+	VUNPCKLPD X2, X4, X3
+	VMOVUPD   X3, (DI)
+	VUNPCKHPD X2, X4, X2
+	VMOVUPD   X2, 16(DI)
+	ADDQ      $0x10, CX
+	ADDQ      $0x20, DI
+
+tail1357:
+	TESTQ     $0x00000001, SI
+	JZ        done1356
+	VMOVSD    (CX)(DX*1), X2
+	VSUBSD    (CX)(BX*1), X2, X2
+	VMULSD    X0, X2, X2
+	VMOVSD    (CX)(DX*2), X3
+	VSUBSD    (CX)(BX*2), X3, X3
+	VMULSD    X1, X3, X3
+	VSUBSD    X3, X2, X2
+	VMOVSD    (CX), X3
+	VSUBSD    X2, X3, X4
+	VADDSD    X2, X3, X2
+	VUNPCKLPD X2, X4, X2
+	VMOVUPD   X2, (DI)
+	ADDQ      $0x08, CX
+	ADDQ      $0x10, DI
+
+done1356:
+	ADDQ (SP), CX
+	ADDQ 96(SP), DI
+	DECQ AX
+	JNZ  row1353
+	ADDQ 8(SP), CX
+	ADDQ 104(SP), DI
+	DECQ 128(SP)
+	JNZ  plane1352
+	VZEROUPPER
+	RET
+
+above1351:
+	MOVQ  fs+8(FP), SI
+	MOVQ  fine+0(FP), DI
+	MOVQ  (SI), R8
+	LEAQ  (DI)(R8*8), DI
+	MOVQ  32(SI), R8
+	SHLQ  $0x03, R8
+	MOVQ  32(SI), R9
+	SHLQ  $0x03, R9
+	MOVQ  40(SI), R10
+	SHLQ  $0x03, R10
+	IMULQ 16(SI), R9
+	MOVQ  8(SI), SI
+	SHLQ  $0x03, SI
+	SUBQ  SI, R8
+	SUBQ  R9, R10
+	MOVQ  R8, 136(SP)
+	MOVQ  R10, 144(SP)
+	MOVQ  8(AX), SI
+	MOVQ  SI, 152(SP)
+	MOVQ  16(AX), SI
+	MOVQ  SI, 160(SP)
+	MOVQ  24(AX), AX
+	MOVQ  AX, 168(SP)
+
+plane1358:
+	MOVQ 160(SP), AX
+
+row1359:
+	MOVQ 152(SP), SI
+	SUBQ $0x04, SI
+	JLT  tail1361
+
+loop1360:
+	VMOVUPD   (CX)(DX*1), Y2
+	VSUBPD    (CX)(BX*1), Y2, Y2
+	VMULPD    Y2, Y0, Y2
+	VMOVUPD   (CX)(DX*2), Y3
+	VSUBPD    (CX)(BX*2), Y3, Y3
+	VMULPD    Y3, Y1, Y3
+	VSUBPD    Y3, Y2, Y2
+	VMOVUPD   (CX), Y3
+	VSUBPD    Y2, Y3, Y4
+	VADDPD    Y2, Y3, Y2
+	VPERMPD   $0xd8, Y4, Y4
+	VPERMPD   $0xd8, Y2, Y2
+	VUNPCKLPD Y2, Y4, Y3
+	VADDPD    (DI), Y3, Y3
+	VMOVUPD   Y3, (DI)
+	VUNPCKHPD Y2, Y4, Y2
+	VADDPD    32(DI), Y2, Y2
+	VMOVUPD   Y2, 32(DI)
+	ADDQ      $0x20, CX
+	ADDQ      $0x40, DI
+	SUBQ      $0x04, SI
+	JGE       loop1360
+	TESTQ     $0x00000003, SI
+	JZ        done1362
+
+tail1361:
+	TESTQ     $0x00000002, SI
+	JZ        tail1363
+	VMOVUPD   (CX)(DX*1), X2
+	VSUBPD    (CX)(BX*1), X2, X2
+	VMULPD    X2, X0, X2
+	VMOVUPD   (CX)(DX*2), X3
+	VSUBPD    (CX)(BX*2), X3, X3
+	VMULPD    X3, X1, X3
+	VSUBPD    X3, X2, X2
+	VMOVUPD   (CX), X3
+	VSUBPD    X2, X3, X4
+	VADDPD    X2, X3, X2
+	VUNPCKLPD X2, X4, X3
+	VADDPD    (DI), X3, X3
+	VMOVUPD   X3, (DI)
+	VUNPCKHPD X2, X4, X2
+	VADDPD    16(DI), X2, X2
+	VMOVUPD   X2, 16(DI)
+	ADDQ      $0x10, CX
+	ADDQ      $0x20, DI
+
+tail1363:
+	TESTQ     $0x00000001, SI
+	JZ        done1362
+	VMOVSD    (CX)(DX*1), X2
+	VSUBSD    (CX)(BX*1), X2, X2
+	VMULSD    X0, X2, X2
+	VMOVSD    (CX)(DX*2), X3
+	VSUBSD    (CX)(BX*2), X3, X3
+	VMULSD    X1, X3, X3
+	VSUBSD    X3, X2, X2
+	VMOVSD    (CX), X3
+	VSUBSD    X2, X3, X4
+	VADDSD    X2, X3, X2
+	VUNPCKLPD X2, X4, X2
+	VADDPD    (DI), X2, X2
+	VMOVUPD   X2, (DI)
+	ADDQ      $0x08, CX
+	ADDQ      $0x10, DI
+
+done1362:
+	ADDQ (SP), CX
+	ADDQ 136(SP), DI
+	DECQ AX
+	JNZ  row1359
+	ADDQ 8(SP), CX
+	ADDQ 144(SP), DI
+	DECQ 168(SP)
+	JNZ  plane1358
+	VZEROUPPER
+	RET
+
+// func sparseAVX2(dst *float64, x *float64, bundles []bundle, quads *quad)
+// Requires: AVX
+TEXT ·sparseAVX2(SB), $0-48
+	MOVQ x+8(FP), AX
+	MOVQ quads+40(FP), CX
+	MOVQ dst+0(FP), DX
+	MOVQ bundles_base+16(FP), BX
+	MOVQ bundles_len+24(FP), SI
+
+bundle1364:
+	VXORPD Y0, Y0, Y0
+	MOVL   16(BX), DI
+
+quad1365:
+	VCVTPS2PD    16(CX), Y1
+	MOVL         (CX), R8
+	VBROADCASTSD (AX)(R8*8), Y2
+	MOVL         8(CX), R8
+	VBROADCASTSD (AX)(R8*8), Y3
+	MOVL         4(CX), R8
+	VBROADCASTSD (AX)(R8*8), Y4
+	VBLENDPD     $0x02, Y4, Y2, Y2
+	MOVL         12(CX), R8
+	VBROADCASTSD (AX)(R8*8), Y4
+	VBLENDPD     $0x08, Y4, Y3, Y3
+	VBLENDPD     $0x0c, Y3, Y2, Y2
+	VMULPD       Y2, Y1, Y1
+	VADDPD       Y1, Y0, Y0
+	ADDQ         $0x20, CX
+	DECL         DI
+	JNZ          quad1365
+	VEXTRACTF128 $0x01, Y0, X1
+	MOVL         (BX), DI
+	VMOVSD       X0, (DX)(DI*8)
+	MOVL         4(BX), DI
+	VMOVHPD      X0, (DX)(DI*8)
+	MOVL         8(BX), DI
+	VMOVSD       X1, (DX)(DI*8)
+	MOVL         12(BX), DI
+	VMOVHPD      X1, (DX)(DI*8)
+	ADDQ         $0x14, BX
+	DECQ         SI
+	JNZ          bundle1364
+	VZEROUPPER
+	RET
+
+// func weighAVX2(weights []float64, at []int32, x []float64) (sum float64, inside bool)
+// Requires: AVX
+TEXT ·weighAVX2(SB), $0-81
+	MOVQ   x_base+48(FP), AX
+	MOVQ   at_base+24(FP), CX
+	MOVQ   x_len+56(FP), DX
+	MOVQ   weights_base+0(FP), BX
+	MOVQ   at_len+32(FP), SI
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	SUBQ   $0x04, SI
+	JLT    done1368
+
+loop1367:
+	MOVL         (CX), DI
+	CMPQ         DI, DX
+	JCC          outside1366
+	VBROADCASTSD (AX)(DI*8), Y1
+	MOVL         8(CX), DI
+	CMPQ         DI, DX
+	JCC          outside1366
+	VBROADCASTSD (AX)(DI*8), Y3
+	MOVL         4(CX), DI
+	CMPQ         DI, DX
+	JCC          outside1366
+	VBROADCASTSD (AX)(DI*8), Y4
+	VBLENDPD     $0x02, Y4, Y1, Y1
+	MOVL         12(CX), DI
+	CMPQ         DI, DX
+	JCC          outside1366
+	VBROADCASTSD (AX)(DI*8), Y4
+	VBLENDPD     $0x08, Y4, Y3, Y3
+	VBLENDPD     $0x0c, Y3, Y1, Y1
+	VMULPD       (BX), Y1, Y1
+	VADDPD       Y1, Y0, Y0
+	ADDQ         $0x10, CX
+	ADDQ         $0x20, BX
+	SUBQ         $0x04, SI
+	JGE          loop1367
+
+done1368:
+	ADDQ $0x04, SI
+	SUBQ $0x01, SI
+	JLT  done1370
+
+loop1369:
+	VMOVSD       (BX), X2
+	MOVL         (CX), DI
+	CMPQ         DI, DX
+	JCC          outside1366
+	VBROADCASTSD (AX)(DI*8), Y1
+	VMULSD       X1, X2, X2
+	VADDPD       Y2, Y0, Y0
+	ADDQ         $0x04, CX
+	ADDQ         $0x08, BX
+	SUBQ         $0x01, SI
+	JGE          loop1369
+
+done1370:
+	ADDQ         $0x01, SI
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDPD       X1, X0, X0
+	VMOVSD       X0, sum+72(FP)
+	MOVB         $0x01, inside+80(FP)
+	VZEROUPPER
+	RET
+
+outside1366:
+	MOVB $0x00, inside+80(FP)
+	VZEROUPPER
+	RET
+
+// func weighPairsAVX2(weights []float64, at []int32, x []float64) (a float64, b float64, inside bool)
+// Requires: AVX
+TEXT ·weighPairsAVX2(SB), $0-89
+	MOVQ   x_base+48(FP), AX
+	MOVQ   at_base+24(FP), CX
+	MOVQ   x_len+56(FP), DX
+	MOVQ   weights_base+0(FP), BX
+	MOVQ   at_len+32(FP), SI
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	SUBQ   $0x04, SI
+	JLT    done1373
+
+loop1372:
+	MOVL         (CX), DI
+	CMPQ         DI, DX
+	JCC          outside1371
+	VBROADCASTSD (AX)(DI*8), Y2
+	MOVL         4(CX), DI
+	CMPQ         DI, DX
+	JCC          outside1371
+	VBROADCASTSD (AX)(DI*8), Y3
+	VBLENDPD     $0x0c, Y3, Y2, Y2
+	VMULPD       (BX), Y2, Y2
+	VADDPD       Y2, Y0, Y0
+	MOVL         8(CX), DI
+	CMPQ         DI, DX
+	JCC          outside1371
+	VBROADCASTSD (AX)(DI*8), Y2
+	MOVL         12(CX), DI
+	CMPQ         DI, DX
+	JCC          outside1371
+	VBROADCASTSD (AX)(DI*8), Y3
+	VBLENDPD     $0x0c, Y3, Y2, Y2
+	VMULPD       32(BX), Y2, Y2
+	VADDPD       Y2, Y1, Y1
+	ADDQ         $0x10, CX
+	ADDQ         $0x40, BX
+	SUBQ         $0x04, SI
+	JGE          loop1372
+
+done1373:
+	ADDQ $0x04, SI
+	SUBQ $0x01, SI
+	JLT  done1375
+
+loop1374:
+	VMOVUPD      (BX), X3
+	MOVL         (CX), DI
+	CMPQ         DI, DX
+	JCC          outside1371
+	VBROADCASTSD (AX)(DI*8), Y2
+	VMULPD       X2, X3, X4
+	VADDPD       Y4, Y0, Y0
+	ADDQ         $0x04, CX
+	ADDQ         $0x10, BX
+	SUBQ         $0x01, SI
+	JGE          loop1374
+
+done1375:
+	ADDQ         $0x01, SI
+	VADDPD       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VMOVSD       X0, a+72(FP)
+	VMOVHPD      X0, b+80(FP)
+	MOVB         $0x01, inside+88(FP)
+	VZEROUPPER
+	RET
+
+outside1371:
+	MOVB $0x00, inside+88(FP)
+	VZEROUPPER
+	RET

@@ -189,7 +189,16 @@ func TestReachingOutsidePanics(t *testing.T) {
 		"Copy's sizes":       func() { Copy(whole, s, whole, parent) },
 		"Add's src":          func() { Add(whole, s, whole[:last], s) },
 		"MaxAbs's stride":    func() { MaxAbs(whole, &Span{N: s.N, Row: -1}) },
-		"Sum's x":            func() { Sum(whole[:last], s) },
+		"Interpolate's taps": func() { Interpolate(whole, s, whole[:last+4], s, &Taps{Weights: whole[:5], Next: 1}, false) },
+		"Split's sizes":      func() { Split(whole, s, whole, s, 0, false) },
+		"Weigh's index":      func() { Weigh(whole, []int32{0, 0, 0, 2}, whole[:2]) },
+		"WeighPairs's index": func() { WeighPairs(whole, []int32{-1}, whole) },
+		"Sparse's columns": func() {
+			var m Sparse
+			m.Set([]Entry{{At: 2}}, []int32{1})
+			m.Multiply(whole, whole[:2])
+		},
+		"Sum's x": func() { Sum(whole[:last], s) },
 	} {
 		forEachSet(func() {
 			defer func() {

@@ -10,7 +10,7 @@ func move(dst []float64, ds *Span, src []float64, ss *Span, adding bool) {
 	if ds.empty() {
 		return
 	}
-	if (ds.N[0]^ss.N[0])|(ds.N[1]^ss.N[1])|(ds.N[2]^ss.N[2]) != 0 {
+	if !ds.sameSize(ss.N) {
 		panic("kernel: the spans differ in size")
 	}
 	ds.extent().check(dst)

@@ -19,6 +19,10 @@ func Flat(n int) Span { return Dense(0, [3]int{n, 1, 1}) }
 
 func (s *Span) empty() bool { return (s.N[0]-1)|(s.N[1]-1)|(s.N[2]-1) < 0 }
 
+func (s *Span) sameSize(n [3]int) bool { return (s.N[0]^n[0])|(s.N[1]^n[1])|(s.N[2]^n[2]) == 0 }
+
+func (s *Span) stride(d int) int { return [3]int{1, s.Row, s.Plane}[d] }
+
 // row returns the position of cell (0, j, k).
 func (s *Span) row(j, k int) int { return s.At + j*s.Row + k*s.Plane }
 

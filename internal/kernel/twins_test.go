@@ -51,6 +51,14 @@ func (r *trial) array(s *Span) []float64 {
 	return x
 }
 
+func (r *trial) indices(n int, x []float64) []int32 {
+	at := make([]int32, n)
+	for i := range at {
+		at[i] = r.Int32N(int32(len(x)))
+	}
+	return at
+}
+
 func (r *trial) triple() [3]float64 { return [3]float64{r.Float64(), r.Float64(), r.Float64()} }
 
 func (r *trial) vector(s *Span) *[3][]float64 {
@@ -177,6 +185,42 @@ var calls = map[string]func(r *trial) func() float64{
 	},
 	"Prolong": func(r *trial) func() float64 {
 		return between(r, r.refined(), r.span(r.n), func(f []float64, fs *Span, c []float64, cs *Span) { Prolong(f, fs, c, cs, r.dim) })
+	},
+	"Interpolate": func(r *trial) func() float64 {
+		ss := r.span(r.n)
+		ss.At += 5 * ss.Plane // and so room after it
+		taps, add := &Taps{r.array(ss)[:5+r.IntN(2)], ss.stride(r.IntN(3)), r.IntN(2) == 0}, r.IntN(2) == 0
+		return between(r, r.span(r.n), ss, func(dst []float64, ds *Span, src []float64, ss *Span) { Interpolate(dst, ds, src, ss, taps, add) })
+	},
+	"Split": func(r *trial) func() float64 {
+		n, d, add := r.n, r.IntN(3), r.IntN(2) == 0
+		n[d] *= 2
+		return between(r, r.span(n), r.span(r.n), func(f []float64, fs *Span, c []float64, cs *Span) { Split(f, fs, c, cs, d, add) })
+	},
+	"Sparse": func(r *trial) func() float64 {
+		dst, x := r.array(r.span(r.n)), r.array(r.span(r.n))
+		var entries []Entry
+		var ends []int32
+		for range 3 * r.n[0] {
+			for _, at := range r.indices(1+r.IntN(9), x) {
+				entries = append(entries, Entry{at, r.Float32()})
+			}
+			ends = append(ends, int32(len(entries)))
+		}
+		var m Sparse
+		m.Set(entries, ends)
+		return func() float64 {
+			m.Multiply(dst, x)
+			return 0
+		}
+	},
+	"Weigh, and WeighPairs": func(r *trial) func() float64 {
+		weights, x := r.array(r.span(r.n)), r.array(r.span(r.n))
+		at := r.indices(r.n[0], x)
+		return func() float64 {
+			x[0], x[1] = WeighPairs(weights, at, x)
+			return Weigh(weights, at, x)
+		}
 	},
 	"Copy":       func(r *trial) func() float64 { return between(r, r.span(r.n), r.span(r.n), Copy) },
 	"Add":        func(r *trial) func() float64 { return between(r, r.span(r.n), r.span(r.n), Add) },

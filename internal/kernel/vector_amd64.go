@@ -39,3 +39,20 @@ func copyAVX512(dst *float64, ds *Span, src *float64, ss *Span)
 
 //go:noescape
 func sumAVX2(x *float64, s *Span, of int) float64
+
+//go:noescape
+func interpolateAVX2(dst *float64, ds *Span, src *float64, ss *Span, weights []float64, next, inPairs, add int)
+
+//go:noescape
+func splitAVX2(fine *float64, fs *Span, coarse *float64, cs *Span, step, next, alongX, add int)
+
+//go:noescape
+func sparseAVX2(dst, x *float64, bundles []bundle, quads *quad)
+
+// These two check each index themselves.
+
+//go:noescape
+func weighAVX2(weights []float64, at []int32, x []float64) (sum float64, inside bool)
+
+//go:noescape
+func weighPairsAVX2(weights []float64, at []int32, x []float64) (a, b float64, inside bool)

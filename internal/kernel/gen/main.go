@@ -35,6 +35,11 @@ func main() {
 			implement("restrict", restrict)
 			implement("prolong", prolong)
 			implement("sum", sum)
+			implement("interpolate", interpolate)
+			implement("split", split)
+			implement("sparse", sparse)
+			implement("weigh", func() { weighed(1) })
+			implement("weighPairs", func() { weighed(2) })
 		}
 	}
 	build.Generate()

@@ -131,15 +131,7 @@ func move(adding bool) {
 			w.move(value, dst.here().Offset(v*w.bytes()))
 		}
 	}
-	// Ghost slabs across x are one or two cells wide, and get loops without branches.
-	specialize(loops.size[0], 1, 3, func(width int) {
-		if width <= 2 {
-			loops.overRows(func() { loops.step(lanes(width), 1) })
-		} else {
-			loops.run()
-		}
-		leave()
-	})
+	loops.runNarrow()
 }
 
 func difference(w lanes, c cursor, s stride) vector {

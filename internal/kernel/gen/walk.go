@@ -104,8 +104,10 @@ func (s span) refinedCursor(array string, dim int) cursor {
 	build.LEAQ(operand.Mem{Base: c.pointer, Index: integer(s.field("At")), Scale: cellBytes}, c.pointer)
 	row, rows, plane := inBytes(s.field("Row")), inBytes(s.field("Row")), inBytes(s.field("Plane"))
 	build.IMULQ(s.size(1), rows)
-	if dim >= 2 {
+	if dim >= 1 {
 		c.pace = 2
+	}
+	if dim >= 2 {
 		build.ADDQ(row, row)
 	}
 	if dim == 3 {
@@ -149,6 +151,18 @@ func (s span) walk(unroll int, cursors ...cursor) *walk {
 
 // run emits the loops, for rows of any length.
 func (k *walk) run() { k.overRows(k.anyRow) }
+
+// runNarrow is like run, and then returns. Ghost slabs across x are one or two cells wide, and get loops without branches.
+func (k *walk) runNarrow() {
+	specialize(k.size[0], 1, 3, func(width int) {
+		if width <= 2 {
+			k.overRows(func() { k.step(lanes(width), 1) })
+		} else {
+			k.run()
+		}
+		leave()
+	})
+}
 
 func (k *walk) overRows(row func()) {
 	planes, rows := newLabel("plane"), newLabel("row")
