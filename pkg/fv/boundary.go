@@ -87,6 +87,13 @@ func (s *Strip) Slopes(dst []float64, x field.Field, scale float64) {
 	}
 }
 
+// subtractSlopes takes those from the strip's cells of dst.
+func (s *Strip) subtractSlopes(dst, x field.Field, scale float64) {
+	for _, p := range s.At {
+		dst[p] -= scale * s.faceSlope(x, p)
+	}
+}
+
 // Extrapolations is like Values with [Extrapolated] ghosts, but reads none.
 func (s *Strip) Extrapolations(dst []float64, x field.Field, scale float64) {
 	in := s.Inward

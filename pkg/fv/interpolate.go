@@ -26,8 +26,9 @@ type target struct {
 	box    boxlayout.Box
 	normal int // the direction of the faces, or cellTarget
 
-	from   field.View // of the staged coarse cells
-	passes [3]refinement
+	from   field.View  // of the staged coarse cells
+	cells  kernel.Span // where box lies
+	passes [3][]slab
 }
 
 const cellTarget = -1
@@ -89,19 +90,14 @@ func (k *link) planPasses(t *target, source boxlayout.Box, to field.View) (room 
 	for i, d := range order[:dim] {
 		box = box.Along(d, t.box.Lo[d], t.box.Hi[d])
 		next := field.NewView(0, box)
-		switch last := order[dim-1]; {
-		case i == dim-1:
+		if i == dim-1 {
 			next = to
-		case i == dim-2 && last == dim-1 && slices.Min(size[:dim]) >= minVectorRow: // see [refinement.interleaved]
-			next = field.View{Stride: to.Stride}
-			next.Stride[last] *= k.ratio
-			next.Origin = -next.At(box.Lo)
+		} else {
+			room = max(room, box.Cells())
 		}
-		if i < dim-1 {
-			room = max(room, next.At(box.Hi.Add(boxlayout.Index{-1, -1, -1}))+1)
-		}
-		t.passes[i], from = refinement{k.axis(t, d), d, box, next, from}, next
+		t.passes[i], from = (&refinement{k.axis(t, d), d, box, next, from}).slabs(), next
 	}
+	t.cells = to.Span(t.box)
 	return room
 }
 
@@ -156,11 +152,16 @@ func (in *interpolator) apply(dst, coarse field.Field, add bool) {
 // evaluate refines the staged cells of t.
 func (in *interpolator) evaluate(dst []float64, t *target, add bool) {
 	src := []float64(in.staged)
-	for i := range in.dim - 1 {
-		t.passes[i].run(in.between[i], src, false)
-		src = in.between[i]
+	for i, slabs := range t.passes[:in.dim] {
+		last, to := i == in.dim-1, dst
+		if !last {
+			to = in.between[i]
+		}
+		for j := range slabs {
+			slabs[j].fill(to, src, add && last)
+		}
+		src = to
 	}
-	t.passes[in.dim-1].run(dst, src, add)
 }
 
 // Refine sets fine, a field of level l, to the fifth-order interpolant of coarse, a field of level l−1.
@@ -193,9 +194,8 @@ func (m *Mesh) Trace(l int, faces []float64, coarse field.Field, d int) {
 // CopyInterpolated copies the ghost cells that [Range.Interpolate] fills between two fields of level l.
 func (m *Mesh) CopyInterpolated(l int, dst, src field.Field) {
 	for i := range m.links[l].ghosts.targets {
-		t := &m.links[l].ghosts.targets[i]
-		cells := t.passes[m.Levels[l].Dim-1].to.Span(t.box)
-		kernel.Copy(dst, &cells, src, &cells)
+		cells := &m.links[l].ghosts.targets[i].cells
+		kernel.Copy(dst, cells, src, cells)
 	}
 }
 

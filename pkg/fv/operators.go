@@ -86,8 +86,9 @@ func (r Range) Divergence(dst Data, u []Data, outward FaceData) {
 		link := r.links[l]
 		for i := range link.coarseSide {
 			s := &link.coarseSide[i]
+			sum, x, scale := dst[l-1], u[s.Direction][l-1], s.Sign()/link.coarse.Width[s.Direction]
 			for _, p := range s.At {
-				dst[l-1][p] -= s.Sign() / link.coarse.Width[s.Direction] * s.faceValue(u[s.Direction][l-1], p)
+				sum[p] -= scale * s.faceValue(x, p)
 			}
 		}
 		link.addFineFlux(dst[l-1], outward[l], 1)
@@ -135,9 +136,7 @@ func (m *Mesh) Reflux(l int, dst field.Field, x Data, beta float64) {
 	for i := range link.coarseSide {
 		s := &link.coarseSide[i]
 		h := link.coarse.Width[s.Direction]
-		for _, p := range s.At {
-			dst[p] -= beta / (h * h) * s.faceSlope(x[l-1], p)
-		}
+		s.subtractSlopes(dst, x[l-1], beta/(h*h))
 	}
 	for i := range fine.Strips {
 		if s := &fine.Strips[i]; s.Side == Interface {

@@ -52,135 +52,77 @@ type refinement struct {
 	to, from field.View
 }
 
-// minVectorRow is the length from which a row repays the call of a vector kernel. BenchmarkRefine times both sides of it.
-const minVectorRow = 8
+// A slab is the part of a refinement that one call of a kernel fills.
+type slab struct {
+	to, from kernel.Span
+	taps     kernel.Taps // without weights, the cells of from are split along d
+	d, ratio int
+}
 
-// run sets the box in dst, or adds to it.
-func (f *refinement) run(dst, src []float64, add bool) {
+// longRow is the length from which rows across the direction are filled a layer at a time, with the taps added from left to right.
+const longRow = 8
+
+// slabs divides the box.
+func (f *refinement) slabs() (slabs []slab) {
 	lo, hi := f.box.Lo[f.d], f.box.Hi[f.d]
 	from, to := f.centred(lo, hi)
 	switch {
-	case f.interleaved():
-		for child := from; child < min(to, from+f.ratio); child++ {
-			f.fillLayers(dst, src, child, (to-from)/f.ratio, add)
+	case to-from >= 2*f.ratio && !f.alongLongRows():
+		parents := f.box.Along(f.d, f.parent(from), f.parent(to))
+		slabs = append(slabs, slab{to: f.to.Span(f.box.Along(f.d, from, to)), from: f.from.Span(parents), d: f.d, ratio: f.ratio})
+	case to-from >= 2*f.ratio:
+		for child := range f.ratio {
+			slabs = append(slabs, f.layers(from+child, (to-from)/f.ratio))
 		}
-	case to-from >= 2*f.ratio && (f.d == 0 || f.box.Hi[0]-f.box.Lo[0] < minVectorRow):
-		f.fillLines(dst, src, from, to, add)
 	default:
 		from, to = hi, hi
 	}
-	for i := lo; i < from; i++ {
-		f.fillLayer(dst, src, i, add)
-	}
-	for i := to; i < hi; i++ {
-		f.fillLayer(dst, src, i, add)
-	}
-}
-
-// interleaved reports that the coarse cells lie as far apart as their first children, so that one kernel can read and write both.
-func (f *refinement) interleaved() bool {
-	strides := f.to.Stride
-	strides[f.d] *= f.ratio
-	return f.d > 0 && strides == f.from.Stride
-}
-
-// starts returns the positions of the first cell of fine layer i, and of the first coarse cell that it takes.
-func (f *refinement) starts(i int) (to, from int, weights []float64) {
-	cell := f.box.Lo
-	cell[f.d] = i
-	to = f.to.At(cell)
-	cell[f.d], weights = f.tap(i)
-	return to, f.from.At(cell), weights
-}
-
-// fillLayers fills n layers of an interleaved refinement: the fine layer i, and the like children of the next parents.
-func (f *refinement) fillLayers(dst, src []float64, i, n int, add bool) {
-	to, from, weights := f.starts(i)
-	cells := kernel.Span{At: to, N: f.box.Size(), Row: f.from.Stride[1], Plane: f.from.Stride[2]}
-	cells.N[f.d] = n
-	weighCells(dst, &cells, src, from-to, f.from.Stride[f.d], weights, add)
-}
-
-// across returns the two directions other than d.
-func (f *refinement) across() (inner, outer int) {
-	return [3]int{1, 0, 0}[f.d], [3]int{2, 2, 1}[f.d]
-}
-
-// fillLayer fills the cells with the fine index i.
-func (f *refinement) fillLayer(dst, src []float64, i int, add bool) {
-	to, from, weights := f.starts(i)
-	inner, outer := f.across()
-	n, next := f.box.Size(), f.from.Stride[f.d]
-	for range n[outer] {
-		if inner == 0 && n[0] >= minVectorRow {
-			row := kernel.Dense(to, [3]int{n[0], 1, 1})
-			weighCells(dst, &row, src, from-to, next, weights, add)
-		} else {
-			weighLine(dst[to:], f.to.Stride[inner], src[from:], f.from.Stride[inner], next, n[inner], weights, add)
+	for i := lo; i < hi; i++ {
+		if i < from || i >= to {
+			slabs = append(slabs, f.layers(i, 1))
 		}
-		to, from = to+f.to.Stride[outer], from+f.from.Stride[outer]
 	}
+	return slabs
 }
 
-func weighCells(dst []float64, cells *kernel.Span, src []float64, shift, next int, weights []float64, add bool) {
-	var room [faceTaps + 1]kernel.Term
-	terms := room[:0]
-	for m, w := range weights {
-		terms = append(terms, kernel.Term{X: src, Shift: shift + m*next, W: w})
+func (f *refinement) alongLongRows() bool { return f.d > 0 && f.box.Size()[0] >= longRow }
+
+// layers returns n of them: the cells with the fine index i, and the like children of the next parents.
+func (f *refinement) layers(i, n int) slab {
+	first, weights := f.tap(i)
+	s := slab{
+		to: f.to.Span(f.box.Along(f.d, i, i+n)), from: f.from.Span(f.box.Along(f.d, first, first+n)),
+		taps: kernel.Taps{Weights: weights, Next: f.from.Stride[f.d], InPairs: !f.alongLongRows()},
 	}
-	if add {
-		terms = append(terms, kernel.Term{X: dst, W: 1})
+	switch f.d {
+	case 1:
+		s.to.Row *= f.ratio
+	case 2:
+		s.to.Plane *= f.ratio
 	}
-	kernel.Combine(dst, cells, terms...)
+	return s
 }
 
-// weighLine fills n cells of dst, each from cells of src that lie next apart.
-func weighLine(dst []float64, dstStep int, src []float64, srcStep, next, n int, weights []float64, add bool) {
-	w0, w1, w2, w3, w4 := weights[0], weights[1], weights[2], weights[3], weights[4]
-	for to, at := 0, 0; n > 0; to, at, n = to+dstStep, at+srcStep, n-1 {
-		sum := (w0*src[at] + w1*src[at+next]) + (w2*src[at+2*next] + w3*src[at+3*next]) + w4*src[at+4*next]
-		if len(weights) == faceTaps {
-			sum += weights[5] * src[at+5*next]
-		}
-		if add {
-			sum += dst[to]
-		}
-		dst[to] = sum
-	}
-}
-
-// fillLines fills the centred fine indices from lo to hi, a line along d at a time.
-func (f *refinement) fillLines(dst, src []float64, lo, hi int, add bool) {
-	to, from, _ := f.starts(lo)
-	inner, outer := f.across()
-	n, split := f.box.Size(), splitInTwo
-	if f.ratio == 4 {
-		split = splitInFour
-	}
-	for k := range n[outer] {
-		for j := range n[inner] {
-			fine, coarse := to+j*f.to.Stride[inner]+k*f.to.Stride[outer], from+j*f.from.Stride[inner]+k*f.from.Stride[outer]
-			split(dst[fine:], f.to.Stride[f.d], src[coarse:], f.from.Stride[f.d], (hi-lo)/f.ratio, add)
+// fill sets the slab in dst, or adds to it.
+func (s *slab) fill(dst, src []float64, add bool) {
+	switch {
+	case s.taps.Weights != nil:
+		kernel.Interpolate(dst, &s.to, src, &s.from, &s.taps, add)
+	case s.ratio == 2:
+		kernel.Split(dst, &s.to, src, &s.from, s.d, add)
+	default:
+		to, from := [3]int{1, s.to.Row, s.to.Plane}, [3]int{1, s.from.Row, s.from.Plane}
+		inner, outer := [3]int{1, 0, 0}[s.d], [3]int{2, 2, 1}[s.d]
+		for k := range s.from.N[outer] {
+			for j := range s.from.N[inner] {
+				fine, coarse := s.to.At+j*to[inner]+k*to[outer], s.from.At+j*from[inner]+k*from[outer]
+				splitInFour(dst[fine:], to[s.d], src[coarse-2*from[s.d]:], from[s.d], s.from.N[s.d], add)
+			}
 		}
 	}
 }
 
-// splitInTwo gives n parents their children. src starts two cells before the first.
-func splitInTwo(dst []float64, step int, src []float64, next, n int, add bool) {
-	a, b, c, d := src[0], src[next], src[2*next], src[3*next]
-	for to, at := 0, 4*next; n > 0; to, at, n = to+2*step, at+next, n-1 {
-		e := src[at]
-		odd := (11.0/64)*(d-b) - (3.0/128)*(e-a)
-		low, high := c-odd, c+odd
-		if add {
-			low, high = low+dst[to], high+dst[to+step]
-		}
-		dst[to], dst[to+step] = low, high
-		a, b, c, d = b, c, d, e
-	}
-}
-
-// splitInFour is like splitInTwo. The children's departures from their halves are opposite.
+// splitInFour gives n parents their children, whose departures from their halves are opposite. src starts two cells before the first.
 func splitInFour(dst []float64, step int, src []float64, next, n int, add bool) {
 	a, b, c, d := src[0], src[next], src[2*next], src[3*next]
 	for to, at := 0, 4*next; n > 0; to, at, n = to+4*step, at+next, n-1 {
