@@ -106,8 +106,16 @@ func (b *builder) build() *Plan {
 		b.addDestination(id)
 	}
 	b.plan.to, b.plan.from = placeInBuffer(b.plan.sends, b.rank), placeInBuffer(b.plan.fills, b.rank)
+	cells := 0
+	for _, m := range b.plan.fills {
+		cells += cellsOf(m.to.N)
+	}
+	b.plan.timed = b.plan.remote() || cells >= leastTimedCells
 	return b.plan
 }
+
+// leastTimedCells is the size of a copy that takes about ten times as long as reading the clock twice.
+const leastTimedCells = 2048
 
 // destinations returns, in order, the boxes that this rank owns or may have cells for.
 // Sender and receiver both walk them in that order, so they agree on each message.

@@ -13,6 +13,7 @@ type Plan struct {
 	fills    []move // from any rank, in an order that depends only on geometry
 	to, from messages
 	received []float64 // the buffer of the copy under way
+	timed    bool      // if not, its time counts for the phase of the caller
 }
 
 // A move copies one box of cells. If it is remote, one of its ends lies in the message to or from its peer.
@@ -53,7 +54,9 @@ func (p *Plan) Copy(dst, src field.Field) { p.CopyAll([]field.Field{dst}, []fiel
 
 // CopyAll is like Copy for several fields, which share each message.
 func (p *Plan) CopyAll(dst, src []field.Field) {
-	defer p.comm.Enter(p.comm.Enter(comm.Exchange))
+	if p.timed {
+		defer p.comm.Enter(p.comm.Enter(comm.Exchange))
+	}
 	p.start(dst, src)
 	p.finish(dst)
 }
@@ -61,7 +64,9 @@ func (p *Plan) CopyAll(dst, src []field.Field) {
 // Start is the part of Copy that waits for nobody: it sends, and copies between this rank's own patches.
 // [Plan.Finish] must follow before any other plan runs.
 func (p *Plan) Start(dst, src field.Field) {
-	defer p.comm.Enter(p.comm.Enter(comm.Exchange))
+	if p.timed {
+		defer p.comm.Enter(p.comm.Enter(comm.Exchange))
+	}
 	p.start([]field.Field{dst}, []field.Field{src})
 }
 
@@ -102,7 +107,9 @@ func (p *Plan) finish(dst []field.Field) {
 // Add is like Copy, but adds to dst. Where windows overlap, the order of the sum is the same
 // on any number of ranks.
 func (p *Plan) Add(dst, src field.Field) {
-	defer p.comm.Enter(p.comm.Enter(comm.Exchange))
+	if p.timed {
+		defer p.comm.Enter(p.comm.Enter(comm.Exchange))
+	}
 	if p.post([]field.Field{src}); p.remote() {
 		p.comm.Wait()
 	}
