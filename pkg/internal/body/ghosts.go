@@ -1,6 +1,7 @@
 package body
 
 import (
+	"github.com/amrns/amrns/internal/kernel"
 	"github.com/amrns/amrns/pkg/field"
 	"github.com/amrns/amrns/pkg/fv"
 )
@@ -62,9 +63,9 @@ func (l *level) close(n int, x field.Field, c *Conditions, d int) {
 			if share > 0 {
 				weights := r.ghosts[fitOf[kind]]
 				weights = weights[k*len(weights)/len(r.sides):]
-				near, far = weighPairs(weights, r.cells, values)
+				near, far = kernel.WeighPairs(weights, r.cells, values)
 				if c.Surface != nil && fitOf[kind] != freeFit {
-					a, b := weighPairs(weights[2*len(r.cells):], r.data, c.Surface.points[n])
+					a, b := kernel.WeighPairs(weights[2*len(r.cells):], r.data, c.Surface.points[n])
 					near, far = near+a, far+b
 				}
 			}
@@ -75,27 +76,6 @@ func (l *level) close(n int, x field.Field, c *Conditions, d int) {
 			ghosts[2*(r.first+k)], ghosts[2*(r.first+k)+1] = near, far
 		}
 	}
-}
-
-func weighPairs(weights []float64, at []int32, values []float64) (a, b float64) {
-	weights = weights[:2*len(at)]
-	var c, d float64
-	i := 0
-	for ; i+1 < len(at); i += 2 {
-		v, u, w := values[at[i]], values[at[i+1]], (*[4]float64)(weights[2*i:])
-		a, b, c, d = a+float64(w[0]*v), b+float64(w[1]*v), c+float64(w[2]*u), d+float64(w[3]*u)
-	}
-	if i < len(at) {
-		a, b = a+float64(weights[2*i]*values[at[i]]), b+float64(weights[2*i+1]*values[at[i]])
-	}
-	return a + c, b + d
-}
-
-func weigh(weights []float64, at []int32, values []float64) (sum float64) {
-	for i, j := range at {
-		sum += float64(weights[i] * values[j])
-	}
-	return sum
 }
 
 // fallback returns the ghosts of crossing k without a polynomial. With mirror images the divergence is the adjoint of the gradient.

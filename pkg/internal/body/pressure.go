@@ -1,6 +1,7 @@
 package body
 
 import (
+	"github.com/amrns/amrns/internal/kernel"
 	"github.com/amrns/amrns/pkg/fv"
 )
 
@@ -25,7 +26,7 @@ func (m *Mesh) PressureData(r fv.Range, dst *Data, f, w []fv.Data, c []Condition
 			for i := range level.own {
 				if r := &level.rims[i]; shares[i] > 0 {
 					weights := r.curlCurl[d]
-					points[i] += shares[i] * nu * (weigh(weights, r.cells, level.values) + weigh(weights[len(r.cells):], r.data, c[d].Surface.points[l]))
+					points[i] += shares[i] * nu * (kernel.Weigh(weights, r.cells, level.values) + kernel.Weigh(weights[len(r.cells):], r.data, c[d].Surface.points[l]))
 				}
 			}
 		}
@@ -73,7 +74,7 @@ func (l *level) addNormalPart(points, slopes []float64, d int, shares, less []fl
 func (l *level) blended(r *rimUse, weights []float64, factor, share float64) float64 {
 	value := (1 - share) * factor * l.values[r.cells[0]]
 	if share > 0 {
-		value += share * weigh(weights, r.cells, l.values)
+		value += share * kernel.Weigh(weights, r.cells, l.values)
 	}
 	return value
 }

@@ -3,6 +3,7 @@ package body
 import (
 	"math"
 
+	"github.com/amrns/amrns/internal/kernel"
 	"github.com/amrns/amrns/pkg/boxlayout"
 	"github.com/amrns/amrns/pkg/fv"
 	"github.com/amrns/amrns/pkg/internal/gather"
@@ -203,9 +204,9 @@ func (p *probe) read(g *Geometry, c *Conditions, values, data, shares []float64)
 			r.Value += weight * values[v.cells[0]]
 		}
 		for j, weights := range v.weights[kind] {
-			sum := weigh(weights, v.cells, values)
+			sum := kernel.Weigh(weights, v.cells, values)
 			if kind != freeFit {
-				sum += weigh(weights[len(v.cells):], v.data, data)
+				sum += kernel.Weigh(weights[len(v.cells):], v.data, data)
 			}
 			if j == 0 {
 				r.Value += weight * sum

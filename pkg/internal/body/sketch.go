@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/amrns/amrns/internal/kernel"
 	"github.com/amrns/amrns/pkg/boxlayout"
 	"github.com/amrns/amrns/pkg/field"
 	"github.com/amrns/amrns/pkg/internal/gather"
@@ -18,6 +19,10 @@ type sketch struct {
 	cells  *cellList
 	values []float64
 	rows   []sketchRow
+
+	sums    []float64      // by row
+	entries []kernel.Entry // and their ends, while a blend is made
+	ends    []int32
 }
 
 // A term is the weight of a cell in sight.
@@ -117,6 +122,7 @@ func (l *level) planSketch() {
 			}
 		}
 	}
+	s.sums = make([]float64, len(s.rows))
 	s.cells.plan, s.values = gather.New(l.Comm, s.cells.wants, s.cells.positionOfKey), make([]float64, len(s.cells.wants))
 }
 
@@ -165,28 +171,27 @@ func (l *level) sketchRow(r *rimUse, row int, kind fit) (entries []sketchEntry) 
 
 // A blendedSketch holds the rows of a level for some conditions.
 type blendedSketch struct {
-	known   bool
-	rows    []struct{ out, end int32 }
-	entries []blendedEntry
-}
-
-type blendedEntry struct {
-	at     int32
-	weight float32
+	known  bool
+	shares []float64 // from which they were made
+	matrix kernel.Sparse
 }
 
 func (b *blendedSketch) set(s *sketch, shares []float64, c *Conditions) {
-	b.known, b.rows, b.entries = true, b.rows[:0], b.entries[:0]
+	if b.known = true; b.shares != nil && slices.Equal(b.shares, shares) {
+		return
+	}
+	b.shares, s.entries, s.ends = append(b.shares[:0], shares...), s.entries[:0], s.ends[:0]
 	for i := range s.rows {
 		row := &s.rows[i]
 		share := float32(shares[row.point])
-		for _, e := range row.entries[fitOf[c.kind(int(row.body))]] {
-			if weight := float32(share*e.polynomial) + float32((1-share)*e.fallback); weight != 0 {
-				b.entries = append(b.entries, blendedEntry{e.at, weight})
+		for j, e := range row.entries[fitOf[c.kind(int(row.body))]] {
+			if weight := float32(share*e.polynomial) + float32((1-share)*e.fallback); weight != 0 || j == 0 {
+				s.entries = append(s.entries, kernel.Entry{At: e.at, Weight: weight})
 			}
 		}
-		b.rows = append(b.rows, struct{ out, end int32 }{int32(row.out), int32(len(b.entries))})
+		s.ends = append(s.ends, int32(len(s.entries)))
 	}
+	b.matrix.Set(s.entries, s.ends)
 }
 
 // correctRoughly is like [level.close] and [level.correctLaplacian] together, for zero data.
@@ -196,17 +201,9 @@ func (l *level) correctRoughly(n int, dst, x field.Field, c *Conditions, beta fl
 		b.set(s, c.Blend.shares[n], c)
 	}
 	s.cells.plan.Copy(s.values, x)
-	values, scale, from := s.values, beta/l.H/l.H, int32(0)
-	for _, row := range b.rows {
-		var even, odd float64
-		entries := b.entries[from:row.end]
-		for ; len(entries) > 1; entries = entries[2:] {
-			even, odd = even+float64(float64(entries[0].weight)*values[entries[0].at]), odd+float64(float64(entries[1].weight)*values[entries[1].at])
-		}
-		if len(entries) > 0 {
-			even += float64(float64(entries[0].weight) * values[entries[0].at])
-		}
-		dst[row.out] += scale * (even + odd)
-		from = row.end
+	b.matrix.Multiply(s.sums, s.values)
+	rows, scale := s.rows[:len(s.sums)], beta/l.H/l.H
+	for i, sum := range s.sums {
+		dst[rows[i].out] += scale * sum
 	}
 }

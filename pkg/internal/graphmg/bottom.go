@@ -2,6 +2,8 @@ package graphmg
 
 import (
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/amrns/amrns/internal/kernel"
 )
 
 // A bottom is the coarsest graph, which is solved directly, one connected piece at a time.
@@ -91,11 +93,7 @@ func (b *bottom) solve(x, rhs []float64, inverses [][]float64) {
 	for piece, inverse := range inverses {
 		nodes := b.nodesOf(piece)
 		for row, i := range nodes {
-			sum := 0.0
-			for column, weight := range inverse[row*len(nodes):][:len(nodes)] {
-				sum += float64(weight * rhs[nodes[column]])
-			}
-			x[i] = sum
+			x[i] = kernel.Weigh(inverse[row*len(nodes):], nodes, rhs)
 		}
 	}
 }

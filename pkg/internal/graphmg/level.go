@@ -12,7 +12,8 @@ import (
 type level struct {
 	dim    int
 	boxes  []denseBox
-	rows   sparse // c/V for the nodes that are not regular; it overrides the boxes
+	rows   sparse    // c/V for the nodes that are not regular; it overrides the boxes
+	sums   []float64 // of each row
 	pins   []pin
 	size   int // the values of other ranks follow this many
 	remote *gather.Plan
@@ -32,26 +33,6 @@ type denseBox struct {
 type pin struct {
 	row, class int32
 	weight     float64
-}
-
-// sparse holds rows of a matrix.
-type sparse struct {
-	at      []int32 // where each row's result goes
-	ends    []int32
-	entries []entry
-}
-
-type entry struct {
-	at     int32
-	weight float32 // a correction needs no more
-}
-
-func (s *sparse) add(at int32, weight float64) {
-	s.entries = append(s.entries, entry{at, float32(weight)})
-}
-
-func (s *sparse) endRow(at int32) {
-	s.at, s.ends = append(s.at, at), append(s.ends, int32(len(s.entries)))
 }
 
 // position returns where the value of a node lies, which may be another rank's.
@@ -78,15 +59,21 @@ func newLevel(g *Graph) (l *level, regular []bool) {
 			used[n.Group] = true
 			continue
 		}
+		first, sum := len(l.rows.entries), 0.0
 		for _, e := range g.edgesOf(i) {
 			if e.To >= 0 {
-				l.rows.add(g.position(e.To), e.Conductance/n.Volume)
+				sum += l.rows.add(g.position(e.To), e.Conductance/n.Volume)
 			} else {
 				l.pins = append(l.pins, pin{int32(len(l.rows.at)), Boundary(e.To), e.Conductance / n.Volume})
 			}
 		}
+		if len(l.rows.entries) == first {
+			l.rows.add(n.At, 0)
+		}
 		l.rows.endRow(n.At)
+		l.sums = append(l.sums, sum)
 	}
+	l.rows.finish()
 	for i, group := range g.Groups {
 		if inner := group.Cells.Grow(g.Dim, -1); used[i] {
 			l.boxes = append(l.boxes, denseBox{i, inner, group.View.Span(inner), group.Width})
@@ -123,8 +110,8 @@ type levelOperator struct {
 	*level
 	beta     float64
 	stars    []kernel.Star // by box
-	diagonal []float64     // by row: what α and the pins put there
-	inverse  []float64     // of the whole diagonal, or 0 for a node that nothing holds
+	diagonal []float64     // by row
+	inverse  []float64     // of that, or 0 for a node that nothing holds
 }
 
 func (l *level) operator(p *Problem) levelOperator {
@@ -137,15 +124,9 @@ func (l *level) operator(p *Problem) levelOperator {
 			op.diagonal[pin.row] -= p.Beta * pin.weight
 		}
 	}
-	from := int32(0)
-	for i, to := range l.rows.ends {
-		op.diagonal[i] += p.Alpha
-		whole := op.diagonal[i]
-		for _, e := range l.rows.entries[from:to] {
-			whole -= p.Beta * float64(e.weight)
-		}
-		if from = to; whole != 0 {
-			op.inverse[i] = 1 / whole
+	for i, sum := range l.sums {
+		if op.diagonal[i] += p.Alpha - p.Beta*sum; op.diagonal[i] != 0 {
+			op.inverse[i] = 1 / op.diagonal[i]
 		}
 	}
 	return op
@@ -179,15 +160,14 @@ func (op *levelOperator) apply(weight float64, update bool) {
 		star.B, star.Centre, star.Near, star.Update, star.SkipMax = scale, -scale*star.Centre, -scale*star.Near, update, true
 		kernel.Apply(dst, x, b, &op.boxes[i].cells, &star)
 	}
-	from, rows := int32(0), &op.rows
-	for i, at := range rows.at {
-		own, sum := x[at], 0.0
-		for _, e := range rows.entries[from:rows.ends[i]] {
-			sum += float64(float64(e.weight) * (x[e.at] - own))
+	rows, beta := op.rows.at, op.beta
+	neighbours, diagonal, inverse := op.rows.times(x)[:len(rows)], op.diagonal[:len(rows)], op.inverse[:len(rows)]
+	b, dst = b[:len(x)], dst[:len(x)]
+	for i, at := range rows {
+		result := b[at] - diagonal[i]*x[at] - beta*neighbours[i]
+		if update {
+			result = x[at] + weight*inverse[i]*result
 		}
-		from = rows.ends[i]
-		if dst[at] = b[at] - op.diagonal[i]*own - op.beta*sum; update {
-			dst[at] = own + weight*op.inverse[i]*dst[at]
-		}
+		dst[at] = result
 	}
 }

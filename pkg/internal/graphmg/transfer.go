@@ -1,6 +1,7 @@
 package graphmg
 
 import (
+	"math"
 	"slices"
 
 	"github.com/amrns/amrns/internal/kernel"
@@ -11,10 +12,9 @@ type transfer struct {
 	dim          int
 	fine, coarse []kernel.Span // where the kernels serve
 	down         sparse        // the means over the children of other nodes
-	up           sparse        // what each of those children gets beyond its parent's value, from the differences to the neighbours
+	up           sparse        // what each of those children gets from its parent and the neighbours of that
 	parents      []int32       // by row of up
 	pins         []pin         // of up
-	saved        []float64
 }
 
 // newTransfers returns one for each array of the fine graph.
@@ -41,25 +41,28 @@ func newTransfers(k *coarsening, below *level, regular []bool) []transfer {
 		}
 	}
 	for i := range transfers {
-		transfers[i].saved = make([]float64, len(transfers[i].parents))
+		transfers[i].down.finish()
+		transfers[i].up.finish()
 	}
 	return transfers
 }
 
 // addInterpolation gives the child of node i the slope that carries the mean of the fluxes through opposite sides of that node.
 func (t *transfer) addInterpolation(coarse *Graph, i int, child *Node) {
-	n := &coarse.Nodes[i]
+	const grain = 1.0 / (1 << 20) // multiples of it add up exactly in single precision, so a constant stays one
+	n, own := &coarse.Nodes[i], 1.0
 	for _, e := range coarse.edgesOf(i) {
 		d := int(e.Side / 2)
 		weight := float64(2*(e.Side%2)-1) * (child.Centre[d] - n.Centre[d]) * e.Conductance / (2 * max(n.section(d), e.Area))
 		switch {
 		case weight == 0:
 		case e.To >= 0:
-			t.up.add(coarse.position(e.To), weight)
+			own -= t.up.add(coarse.position(e.To), grain*math.Round(weight/grain))
 		default:
 			t.pins = append(t.pins, pin{int32(len(t.parents)), Boundary(e.To), weight})
 		}
 	}
+	t.up.add(n.At, own)
 	t.up.endRow(child.At)
 	t.parents = append(t.parents, n.At)
 }
@@ -68,35 +71,26 @@ func (t *transfer) restrict(coarse, fine []float64) {
 	for i := range t.fine {
 		kernel.Restrict(coarse, &t.coarse[i], fine, &t.fine[i], t.dim)
 	}
-	from := int32(0)
-	for i, to := range t.down.ends {
-		sum := 0.0
-		for _, e := range t.down.entries[from:to] {
-			sum += float64(float64(e.weight) * fine[e.at])
-		}
-		coarse[t.down.at[i]], from = sum, to
+	for i, mean := range t.down.times(fine) {
+		coarse[t.down.at[i]] = mean
 	}
 }
 
 // prolong adds to fine. The values of other ranks must be in coarse.
 func (t *transfer) prolong(fine, coarse []float64, pinned []bool) {
-	from := int32(0)
-	for i, to := range t.up.ends {
-		own, sum := coarse[t.parents[i]], 0.0
-		for _, e := range t.up.entries[from:to] {
-			sum += float64(float64(e.weight) * (coarse[e.at] - own))
-		}
-		t.saved[i], from = fine[t.up.at[i]]+(own+sum), to
+	results := t.up.times(coarse)
+	for i, at := range t.up.at {
+		results[i] += fine[at]
 	}
 	for _, p := range t.pins {
 		if pinned[p.class] {
-			t.saved[p.row] -= p.weight * coarse[t.parents[p.row]]
+			results[p.row] -= p.weight * coarse[t.parents[p.row]]
 		}
 	}
 	for i := range t.fine {
 		kernel.Prolong(fine, &t.fine[i], coarse, &t.coarse[i], t.dim)
 	}
 	for i, at := range t.up.at {
-		fine[at] = t.saved[i]
+		fine[at] = results[i]
 	}
 }
