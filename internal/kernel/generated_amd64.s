@@ -32712,41 +32712,38 @@ quad1365:
 	VZEROUPPER
 	RET
 
-// func weighAVX2(weights []float64, at []int32, x []float64) (sum float64, inside bool)
+// func gatherAVX2(dst []float64, at []int32, x []float64) (inside bool)
 // Requires: AVX
-TEXT ·weighAVX2(SB), $0-81
-	MOVQ   x_base+48(FP), AX
-	MOVQ   at_base+24(FP), CX
-	MOVQ   x_len+56(FP), DX
-	MOVQ   weights_base+0(FP), BX
-	MOVQ   at_len+32(FP), SI
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	SUBQ   $0x04, SI
-	JLT    done1368
+TEXT ·gatherAVX2(SB), $0-73
+	MOVQ x_base+48(FP), AX
+	MOVQ at_base+24(FP), CX
+	MOVQ x_len+56(FP), DX
+	MOVQ dst_base+0(FP), BX
+	MOVQ at_len+32(FP), SI
+	SUBQ $0x04, SI
+	JLT  done1368
 
 loop1367:
 	MOVL         (CX), DI
 	CMPQ         DI, DX
 	JCC          outside1366
-	VBROADCASTSD (AX)(DI*8), Y1
+	VBROADCASTSD (AX)(DI*8), Y0
 	MOVL         8(CX), DI
 	CMPQ         DI, DX
 	JCC          outside1366
-	VBROADCASTSD (AX)(DI*8), Y3
+	VBROADCASTSD (AX)(DI*8), Y1
 	MOVL         4(CX), DI
 	CMPQ         DI, DX
 	JCC          outside1366
-	VBROADCASTSD (AX)(DI*8), Y4
-	VBLENDPD     $0x02, Y4, Y1, Y1
+	VBROADCASTSD (AX)(DI*8), Y2
+	VBLENDPD     $0x02, Y2, Y0, Y0
 	MOVL         12(CX), DI
 	CMPQ         DI, DX
 	JCC          outside1366
-	VBROADCASTSD (AX)(DI*8), Y4
-	VBLENDPD     $0x08, Y4, Y3, Y3
-	VBLENDPD     $0x0c, Y3, Y1, Y1
-	VMULPD       (BX), Y1, Y1
-	VADDPD       Y1, Y0, Y0
+	VBROADCASTSD (AX)(DI*8), Y2
+	VBLENDPD     $0x08, Y2, Y1, Y1
+	VBLENDPD     $0x0c, Y1, Y0, Y0
+	VMOVUPD      Y0, (BX)
 	ADDQ         $0x10, CX
 	ADDQ         $0x20, BX
 	SUBQ         $0x04, SI
@@ -32758,19 +32755,86 @@ done1368:
 	JLT  done1370
 
 loop1369:
+	MOVL   (CX), DI
+	CMPQ   DI, DX
+	JCC    outside1366
+	VMOVSD (AX)(DI*8), X0
+	VMOVSD X0, (BX)
+	ADDQ   $0x04, CX
+	ADDQ   $0x08, BX
+	SUBQ   $0x01, SI
+	JGE    loop1369
+
+done1370:
+	ADDQ $0x01, SI
+	MOVB $0x01, inside+72(FP)
+	VZEROUPPER
+	RET
+
+outside1366:
+	MOVB $0x00, inside+72(FP)
+	VZEROUPPER
+	RET
+
+// func weighAVX2(weights []float64, at []int32, x []float64) (sum float64, inside bool)
+// Requires: AVX
+TEXT ·weighAVX2(SB), $0-81
+	MOVQ   x_base+48(FP), AX
+	MOVQ   at_base+24(FP), CX
+	MOVQ   x_len+56(FP), DX
+	MOVQ   weights_base+0(FP), BX
+	MOVQ   at_len+32(FP), SI
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	SUBQ   $0x04, SI
+	JLT    done1373
+
+loop1372:
+	MOVL         (CX), DI
+	CMPQ         DI, DX
+	JCC          outside1371
+	VBROADCASTSD (AX)(DI*8), Y1
+	MOVL         8(CX), DI
+	CMPQ         DI, DX
+	JCC          outside1371
+	VBROADCASTSD (AX)(DI*8), Y3
+	MOVL         4(CX), DI
+	CMPQ         DI, DX
+	JCC          outside1371
+	VBROADCASTSD (AX)(DI*8), Y4
+	VBLENDPD     $0x02, Y4, Y1, Y1
+	MOVL         12(CX), DI
+	CMPQ         DI, DX
+	JCC          outside1371
+	VBROADCASTSD (AX)(DI*8), Y4
+	VBLENDPD     $0x08, Y4, Y3, Y3
+	VBLENDPD     $0x0c, Y3, Y1, Y1
+	VMULPD       (BX), Y1, Y1
+	VADDPD       Y1, Y0, Y0
+	ADDQ         $0x10, CX
+	ADDQ         $0x20, BX
+	SUBQ         $0x04, SI
+	JGE          loop1372
+
+done1373:
+	ADDQ $0x04, SI
+	SUBQ $0x01, SI
+	JLT  done1375
+
+loop1374:
 	VMOVSD       (BX), X2
 	MOVL         (CX), DI
 	CMPQ         DI, DX
-	JCC          outside1366
+	JCC          outside1371
 	VBROADCASTSD (AX)(DI*8), Y1
 	VMULSD       X1, X2, X2
 	VADDPD       Y2, Y0, Y0
 	ADDQ         $0x04, CX
 	ADDQ         $0x08, BX
 	SUBQ         $0x01, SI
-	JGE          loop1369
+	JGE          loop1374
 
-done1370:
+done1375:
 	ADDQ         $0x01, SI
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X1, X0, X0
@@ -32781,7 +32845,7 @@ done1370:
 	VZEROUPPER
 	RET
 
-outside1366:
+outside1371:
 	MOVB $0x00, inside+80(FP)
 	VZEROUPPER
 	RET
@@ -32797,27 +32861,27 @@ TEXT ·weighPairsAVX2(SB), $0-89
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	SUBQ   $0x04, SI
-	JLT    done1373
+	JLT    done1378
 
-loop1372:
+loop1377:
 	MOVL         (CX), DI
 	CMPQ         DI, DX
-	JCC          outside1371
+	JCC          outside1376
 	VBROADCASTSD (AX)(DI*8), Y2
 	MOVL         4(CX), DI
 	CMPQ         DI, DX
-	JCC          outside1371
+	JCC          outside1376
 	VBROADCASTSD (AX)(DI*8), Y3
 	VBLENDPD     $0x0c, Y3, Y2, Y2
 	VMULPD       (BX), Y2, Y2
 	VADDPD       Y2, Y0, Y0
 	MOVL         8(CX), DI
 	CMPQ         DI, DX
-	JCC          outside1371
+	JCC          outside1376
 	VBROADCASTSD (AX)(DI*8), Y2
 	MOVL         12(CX), DI
 	CMPQ         DI, DX
-	JCC          outside1371
+	JCC          outside1376
 	VBROADCASTSD (AX)(DI*8), Y3
 	VBLENDPD     $0x0c, Y3, Y2, Y2
 	VMULPD       32(BX), Y2, Y2
@@ -32825,27 +32889,27 @@ loop1372:
 	ADDQ         $0x10, CX
 	ADDQ         $0x40, BX
 	SUBQ         $0x04, SI
-	JGE          loop1372
+	JGE          loop1377
 
-done1373:
+done1378:
 	ADDQ $0x04, SI
 	SUBQ $0x01, SI
-	JLT  done1375
+	JLT  done1380
 
-loop1374:
+loop1379:
 	VMOVUPD      (BX), X3
 	MOVL         (CX), DI
 	CMPQ         DI, DX
-	JCC          outside1371
+	JCC          outside1376
 	VBROADCASTSD (AX)(DI*8), Y2
 	VMULPD       X2, X3, X4
 	VADDPD       Y4, Y0, Y0
 	ADDQ         $0x04, CX
 	ADDQ         $0x10, BX
 	SUBQ         $0x01, SI
-	JGE          loop1374
+	JGE          loop1379
 
-done1375:
+done1380:
 	ADDQ         $0x01, SI
 	VADDPD       Y1, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
@@ -32856,7 +32920,7 @@ done1375:
 	VZEROUPPER
 	RET
 
-outside1371:
+outside1376:
 	MOVB $0x00, inside+88(FP)
 	VZEROUPPER
 	RET

@@ -214,10 +214,11 @@ var calls = map[string]func(r *trial) func() float64{
 			return 0
 		}
 	},
-	"Weigh, and WeighPairs": func(r *trial) func() float64 {
+	"Gather, WeighPairs and Weigh": func(r *trial) func() float64 {
 		weights, x := r.array(r.span(r.n)), r.array(r.span(r.n))
 		at := r.indices(r.n[0], x)
 		return func() float64 {
+			Gather(weights, at, x)
 			x[0], x[1] = WeighPairs(weights, at, x)
 			return Weigh(weights, at, x)
 		}

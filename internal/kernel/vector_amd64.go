@@ -49,7 +49,10 @@ func splitAVX2(fine *float64, fs *Span, coarse *float64, cs *Span, step, next, a
 //go:noescape
 func sparseAVX2(dst, x *float64, bundles []bundle, quads *quad)
 
-// These two check each index themselves.
+// The rest check each index themselves.
+
+//go:noescape
+func gatherAVX2(dst []float64, at []int32, x []float64) (inside bool)
 
 //go:noescape
 func weighAVX2(weights []float64, at []int32, x []float64) (sum float64, inside bool)

@@ -20,3 +20,4 @@ func splitAVX2(*float64, *Span, *float64, *Span, int, int, int, int)            
 func sparseAVX2(*float64, *float64, []bundle, *quad)                             { panic(noVectors) }
 func weighAVX2([]float64, []int32, []float64) (float64, bool)                    { panic(noVectors) }
 func weighPairsAVX2([]float64, []int32, []float64) (float64, float64, bool)      { panic(noVectors) }
+func gatherAVX2([]float64, []int32, []float64) bool                              { panic(noVectors) }

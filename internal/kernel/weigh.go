@@ -1,5 +1,17 @@
 package kernel
 
+// Gather sets dst[i] to x[at[i]]. It must not write a value that it reads.
+func Gather(dst []float64, at []int32, x []float64) {
+	dst = dst[:len(at)]
+	if chosen >= avx2 {
+		mustBe(gatherAVX2(dst, at, x))
+		return
+	}
+	for i, j := range at {
+		dst[i] = x[j]
+	}
+}
+
 // Weigh returns Σ weights[i] x[at[i]].
 func Weigh(weights []float64, at []int32, x []float64) float64 {
 	weights = weights[:len(at)]

@@ -1,6 +1,7 @@
 package fv
 
 import (
+	"github.com/amrns/amrns/internal/kernel"
 	"github.com/amrns/amrns/pkg/boxlayout"
 	"github.com/amrns/amrns/pkg/field"
 )
@@ -28,6 +29,14 @@ func (s *Strip) Sign() float64 { return float64(2*s.End - 1) }
 
 // Of returns the strip's part of an array with one value for each boundary face.
 func (s *Strip) Of(faces []float64) []float64 { return faces[s.First:][:len(s.At)] }
+
+// setSpan is [field.View.Span] for the strip's cells, without the cost of copying them.
+func (s *Strip) setSpan(cells *kernel.Span) {
+	cells.At, cells.Row, cells.Plane = s.At[0], s.Patch.Stride[1], s.Patch.Stride[2]
+	for d := range cells.N {
+		cells.N[d] = s.Cells.Hi[d] - s.Cells.Lo[d]
+	}
+}
 
 func newStrip(p *field.Patch, d, end int, cells boxlayout.Box) Strip {
 	s := Strip{Patch: p, Direction: d, End: end, Side: Interface, Cells: cells, Inward: (1 - 2*end) * p.Stride[d]}

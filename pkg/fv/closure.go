@@ -77,8 +77,8 @@ func (c Closure) close(x field.Field, s *Strip, from, to int, data []float64, h 
 		fifth, weights[0][4], weights[1][4] = 0, 0, 0
 	}
 	for width := s.Cells.Hi[0] - s.Cells.Lo[0]; from < to; {
-		cells := s.Patch.Span(s.Cells)
-		if to-from < len(s.At) {
+		var cells kernel.Span
+		if s.setSpan(&cells); to-from < len(s.At) {
 			cells = kernel.Dense(s.At[from], [3]int{min(to-from, width-from%width), 1, 1})
 		}
 		if data != nil {

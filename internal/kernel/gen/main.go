@@ -38,6 +38,7 @@ func main() {
 			implement("interpolate", interpolate)
 			implement("split", split)
 			implement("sparse", sparse)
+			implement("gather", gather)
 			implement("weigh", func() { weighed(1) })
 			implement("weighPairs", func() { weighed(2) })
 		}

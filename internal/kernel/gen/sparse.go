@@ -76,26 +76,59 @@ func sparse() {
 	leave()
 }
 
+// A listWalk goes through the indices "at" into "x", and through a dense array beside them.
+type listWalk struct {
+	indexed
+	dense operand.Mem
+	pace  int // cells of that for each index
+	left  reg.Register
+}
+
+func newListWalk(dense string, pace int) listWalk {
+	at, x := build.Param("at"), build.Param("x")
+	return listWalk{
+		indexed{integer(address(x.Base())), integer(address(at.Base())), integer(address(x.Len())), newLabel("outside")},
+		operand.Mem{Base: integer(address(build.Param(dense).Base()))}, pace, integer(address(at.Len())),
+	}
+}
+
+// repeat runs the body for so many indices at a time, while as many are left.
+func (k listWalk) repeat(indices int, body func()) {
+	loop, done := newLabel("loop"), newLabel("done")
+	build.SUBQ(operand.U8(indices), k.left)
+	build.JLT(done)
+	place(loop)
+	body()
+	build.ADDQ(operand.U8(indices*indexBytes), k.list)
+	build.ADDQ(operand.U8(indices*k.pace*cellBytes), k.dense.Base)
+	build.SUBQ(operand.U8(indices), k.left)
+	build.JGE(loop)
+	place(done)
+	build.ADDQ(operand.U8(indices), k.left)
+}
+
+// leave returns, as the given result, whether all indices were inside.
+func (k listWalk) leave(result int) {
+	build.MOVB(operand.U8(1), address(build.ReturnIndex(result)))
+	leave()
+	place(k.outside)
+	build.MOVB(operand.U8(0), address(build.ReturnIndex(result)))
+	leave()
+}
+
+func gather() {
+	x := newListWalk("dst", 1)
+	x.repeat(4, func() { full.move(x.four(), x.dense) })
+	x.repeat(1, func() { lanes(1).move(lanes(1).load(x.cell(0)), x.dense) })
+	x.leave(0)
+}
+
 // weighed emits Weigh for one sum, or WeighPairs for two.
 func weighed(results int) {
-	at, values := build.Param("at"), build.Param("x")
-	x := indexed{integer(address(values.Base())), integer(address(at.Base())), integer(address(values.Len())), newLabel("outside")}
-	weights, left := operand.Mem{Base: integer(address(build.Param("weights").Base()))}, integer(address(at.Len()))
-	repeat := func(entries int, body func()) {
-		loop, done := newLabel("loop"), newLabel("done")
-		build.SUBQ(operand.U8(entries), left)
-		build.JLT(done)
-		place(loop)
-		body()
-		build.ADDQ(operand.U8(entries*indexBytes), x.list)
-		build.ADDQ(operand.U8(entries*results*cellBytes), weights.Base)
-		build.SUBQ(operand.U8(entries), left)
-		build.JGE(loop)
-		place(done)
-		build.ADDQ(operand.U8(entries), left)
-	}
+	x := newListWalk("weights", results)
+	weights := x.dense
 	sums, more := zero(), zero()
-	repeat(4, func() {
+	x.repeat(4, func() {
 		if results == 1 {
 			build.VADDPD(full.mul(x.four(), weights), sums, sums)
 			return
@@ -103,7 +136,7 @@ func weighed(results int) {
 		build.VADDPD(full.mul(x.twice(0), weights), sums, sums)
 		build.VADDPD(full.mul(x.twice(2), weights.Offset(full.bytes())), more, more)
 	})
-	repeat(1, func() {
+	x.repeat(1, func() {
 		w := lanes(results)
 		build.VADDPD(w.mul(w.load(weights), broadcast(x.cell(0))), sums, sums)
 	})
@@ -116,9 +149,5 @@ func weighed(results int) {
 		build.VMOVSD(sums.AsX(), address(build.ReturnIndex(0)))
 		build.VMOVHPD(sums.AsX(), address(build.ReturnIndex(1)))
 	}
-	build.MOVB(operand.U8(1), address(build.ReturnIndex(results)))
-	leave()
-	place(x.outside)
-	build.MOVB(operand.U8(0), address(build.ReturnIndex(results)))
-	leave()
+	x.leave(results)
 }

@@ -1,6 +1,8 @@
 package body
 
 import (
+	"slices"
+
 	"github.com/amrns/amrns/internal/kernel"
 	"github.com/amrns/amrns/pkg/field"
 	"github.com/amrns/amrns/pkg/fv"
@@ -51,21 +53,27 @@ func (l *level) ghosts() []float64 { return l.values[len(l.band.wants):] }
 // The ghosts of x beyond the domain's sides must have been filled, and mended.
 func (l *level) close(n int, x field.Field, c *Conditions, d int) {
 	l.gather(x)
-	values, ghosts, shares := l.values, l.ghosts(), c.Blend.shares[n]
+	ghosts, shares := l.ghosts(), c.Blend.shares[n]
+	var data []float64
+	if c.Surface != nil && slices.ContainsFunc(c.Surface.points[n], func(datum float64) bool { return datum != 0 }) {
+		data = c.Surface.points[n]
+	}
 	for i := range l.rims {
 		r := &l.rims[i]
-		kind, share := c.kind(r.body), shares[r.point]
+		kind, share, entries := fitOf[c.kind(r.body)], shares[r.point], len(r.cells)
+		if kind != freeFit {
+			entries += len(r.data)
+		}
 		for k, side := range r.sides {
 			if d != fv.NoDirection && d != side/2 {
 				continue
 			}
 			var near, far float64
 			if share > 0 {
-				weights := r.ghosts[fitOf[kind]]
-				weights = weights[k*len(weights)/len(r.sides):]
-				near, far = kernel.WeighPairs(weights, r.cells, values)
-				if c.Surface != nil && fitOf[kind] != freeFit {
-					a, b := kernel.WeighPairs(weights[2*len(r.cells):], r.data, c.Surface.points[n])
+				weights := r.ghosts[kind][2*k*entries:]
+				near, far = kernel.WeighPairs(weights, r.cells, l.values)
+				if data != nil && kind != freeFit {
+					a, b := kernel.WeighPairs(weights[2*len(r.cells):], r.data, data)
 					near, far = near+a, far+b
 				}
 			}

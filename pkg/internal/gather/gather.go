@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/amrns/amrns/internal/kernel"
 	"github.com/amrns/amrns/pkg/comm"
 )
 
@@ -17,20 +18,28 @@ type Want struct {
 // Plan is one rank's part in a gather. All ranks must run their plans in the same order.
 type Plan struct {
 	comm     *comm.Comm
-	own      []move
+	own      []run
 	sent     []int32 // positions in the source, in the order of the buffer
 	received []int32 // the same in the destination
 	to, from []comm.Peer
 }
 
-type move struct{ to, from int32 }
+// A run is some consecutive wants of this rank's own values.
+type run struct {
+	first int
+	from  []int32
+}
 
 // New plans to gather the wants. position says where this rank's source holds the value of a key. It is collective.
 func New(c *comm.Comm, wants []Want, position func(key int64) int) *Plan {
 	p, remote := &Plan{comm: c}, map[int][]int32{}
 	for i, w := range wants {
 		if w.Rank == c.Rank() {
-			p.own = append(p.own, move{int32(i), int32(position(w.Key))})
+			if i == 0 || wants[i-1].Rank != w.Rank {
+				p.own = append(p.own, run{first: i})
+			}
+			last := &p.own[len(p.own)-1]
+			last.from = append(last.from, int32(position(w.Key)))
 		} else if w.Rank >= 0 {
 			remote[w.Rank] = append(remote[w.Rank], int32(i))
 		}
@@ -83,8 +92,8 @@ func (p *Plan) Copy(dst, src []float64) {
 }
 
 func (p *Plan) copyOwn(dst, src []float64) {
-	for _, m := range p.own {
-		dst[m.to] = src[m.from]
+	for _, r := range p.own {
+		kernel.Gather(dst[r.first:], r.from, src)
 	}
 }
 
