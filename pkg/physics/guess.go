@@ -83,6 +83,18 @@ func (gs *guesses) predict(r fv.Range, q fv.Data, t float64) {
 	}
 }
 
+// repeat sets q to the last solution, or to zero. Around bodies q is too rough in time to extrapolate, and that would
+// also magnify the long waves that the solves leave.
+func (gs *guesses) repeat(r fv.Range, q fv.Data) {
+	for l := r.Lo; l <= r.Hi; l++ {
+		if g := &gs.levels[l]; g.count() > 0 {
+			copy(q[l], g.fields[g.count()-1])
+		} else {
+			clear(q[l])
+		}
+	}
+}
+
 // remember keeps q, the solution at time t, and leaves arbitrary values in it.
 func (gs *guesses) remember(r fv.Range, q fv.Data, t float64) {
 	for l := r.Lo; l <= r.Hi; l++ {

@@ -189,7 +189,11 @@ func (s *imex) findPotential(at stage, flow instant) error {
 func (s *imex) evaluateExplicit(at stage, flow instant) error {
 	x := s.explicit[at.index]
 	s.sumExplicit(at, flow)
-	s.guesses.predict(at.Range, s.q, flow.t)
+	if s.bodies.any() {
+		s.guesses.repeat(at.Range, s.q)
+	} else {
+		s.guesses.predict(at.Range, s.q, flow.t)
+	}
 	tolerance := s.scales.pressureTolerance(at.Range, at.length()) * s.scales.withoutGuess(&s.guesses.levels[at.Hi])
 	if err := s.projection.solvePressure(pressureSystem, s.q, x, flow, s.acceleration, tolerance); err != nil {
 		return err
