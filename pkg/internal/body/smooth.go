@@ -36,18 +36,38 @@ const (
 // precondition sets z to about A⁻¹ b. If sweeps alone serve, they aim at the given gain.
 func (s *solution) precondition(z, b fv.Data, gain float64) {
 	if s.system == nil {
-		const mostSweeps = 12
-		if !s.smallRim {
-			gain = min(gain, sketchGain)
-		}
-		bottom := s.Alpha / s.top(s.Hi)
-		sweeps := math.Ceil(math.Acosh(max(1.5*gain, 1)) / math.Acosh((headroom+bottom)/(headroom-bottom)))
-		s.smooth(z, b, graphmg.ChebyshevWeights(bottom, headroom, int(max(1, min(sweeps, mostSweeps)))), true)
-		s.Mask(s.Range, z)
+		s.sweepAlone(z, b, gain)
 		return
 	}
-	weights := s.smoothingWeights()
-	s.smooth(z, b, weights, true)
+	weights := s.smoothingWeights(fineSweeps)
+	s.cycle(z, b, weights, weights)
+}
+
+// preconditionLightly does so with a third of the sweeps. Helmholtz sweeps must still gain what the extrapolated guesses magnify an error by.
+func (s *solution) preconditionLightly(z, b fv.Data) {
+	const gain = 4
+	if s.system == nil {
+		s.sweepAlone(z, b, gain)
+		return
+	}
+	weights := s.smoothingWeights(2)
+	s.cycle(z, b, weights[:1], weights[1:])
+}
+
+func (s *solution) sweepAlone(z, b fv.Data, gain float64) {
+	const mostSweeps = 12
+	if !s.smallRim {
+		gain = min(gain, sketchGain)
+	}
+	bottom := s.Alpha / s.top(s.Hi)
+	sweeps := math.Ceil(math.Acosh(max(1.5*gain, 1)) / math.Acosh((headroom+bottom)/(headroom-bottom)))
+	s.smooth(z, b, graphmg.ChebyshevWeights(bottom, headroom, int(max(1, min(sweeps, mostSweeps)))), true)
+	s.Mask(s.Range, z)
+}
+
+// cycle takes the weights of the sweeps before and after the coarse correction.
+func (s *solution) cycle(z, b fv.Data, before, after []float64) {
+	s.smooth(z, b, before, true)
 	s.AverageDown(z)
 	s.Fill(s.Range, z, s.homogeneous)
 	s.Range.Apply(s.spare, z, fv.Helmholtz{Alpha: -s.Alpha, Beta: -s.Beta}, 1, b)
@@ -55,23 +75,35 @@ func (s *solution) precondition(z, b fv.Data, gain float64) {
 		s.levels[l].correctRoughly(l, s.spare[l], z[l], s.homogeneous, -s.Beta)
 	}
 	s.system.Correct(&s.coarse, z, s.spare)
-	s.smooth(z, b, weights, false)
+	s.smooth(z, b, after, false)
 	s.Mask(s.Range, z)
 }
 
-// smoothingWeights damp the waves that the next graph cannot hold. Those along a short side of the cells have a share of the top eigenvalue.
-func (s *solution) smoothingWeights() []float64 {
-	level, all, weakest := s.Range.Levels[s.Hi], 0.0, 1.0
+// smoothingWeights damp the waves that the next graph cannot hold.
+func (s *solution) smoothingWeights(sweeps int) []float64 {
+	all, weakest := s.shares()
+	if s.poorlyModelled() {
+		return graphmg.ChebyshevWeights(fineCutoff/2*weakest/all, headroom, 2*sweeps)
+	}
+	return graphmg.ChebyshevWeights(fineCutoff*weakest/all, headroom, sweeps)
+}
+
+// shares returns those in the top eigenvalue of all directions, and of the weakest one along a short side of the cells.
+func (s *solution) shares() (all, weakest float64) {
+	level, weakest := s.Range.Levels[s.Hi], 1.0
 	for _, h := range level.Width[:level.Dim] {
 		fineness := level.H * level.H / h / h
 		if all += fineness; fineness > 0.5 {
 			weakest = min(weakest, fineness)
 		}
 	}
-	if s.Lo < s.Hi && s.Range.Ratio == 4 || all < float64(level.Dim)-0.5 { // the graphs are a poorer model of such an interface, and of a rim of oblong cells
-		return graphmg.ChebyshevWeights(fineCutoff/2*weakest/all, headroom, 2*fineSweeps)
-	}
-	return graphmg.ChebyshevWeights(fineCutoff*weakest/all, headroom, fineSweeps)
+	return all, weakest
+}
+
+// poorlyModelled reports an interface with a ratio of 4, or oblong cells. The graphs are a poorer model of that, and of their rim.
+func (s *solution) poorlyModelled() bool {
+	all, _ := s.shares()
+	return s.Lo < s.Hi && s.Range.Ratio == 4 || all < float64(s.Range.Levels[0].Dim)-0.5
 }
 
 // smooth makes Jacobi sweeps on all levels at once, with weights that count from each level's top eigenvalue.

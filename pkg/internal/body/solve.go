@@ -24,6 +24,7 @@ type Problem struct {
 type solver struct {
 	systems   []*system
 	fields    []fv.Data
+	valid     [][2][]kernel.Span // by level: at the top of a range, and below it
 	residuals []float64
 	sums      [2 * searchDirections]comm.Sum
 }
@@ -31,6 +32,8 @@ type solver struct {
 const (
 	searchDirections = 8 // that GCR keeps before it starts again
 	maxCycles        = 120
+	lightShare       = 0.5    // of the tolerance, up to which a light cycle serves. With more the forces get noisier.
+	tiny             = 1e-150 // a residual whose square would underflow
 )
 
 // SolverFields is about how many fields the solves take: the directions of a long one, and the graph from which the coarse ones are made.
@@ -76,6 +79,7 @@ func (m *Mesh) Cycle(p *Problem, x, b fv.Data) {
 }
 
 // Solve improves the guess x by generalized conjugate residuals, with a multigrid cycle for each direction, and one at least.
+// A guess that is well within the tolerance only gets a light cycle, which is neither checked nor counted.
 // Then x is as [mg.Solver.Solve] leaves it, with zero in its solid cells. It returns the same.
 func (m *Mesh) Solve(p *Problem, x, b fv.Data) ([]float64, error) {
 	defer m.Levels[0].Comm.Enter(m.Levels[0].Comm.Enter(comm.Smoothing))
@@ -83,7 +87,15 @@ func (m *Mesh) Solve(p *Problem, x, b fv.Data) ([]float64, error) {
 	m.Mask(r, x)
 	residual := m.field(1)
 	s.apply(residual, x, &p.Conditions, -1, b)
-	err := s.iterate(x, residual)
+	m.solver.residuals = append(m.solver.residuals[:0], s.largest(residual))
+	var err error
+	if largest := m.solver.residuals[0]; largest >= tiny && largest < lightShare*p.Tolerance && !s.poorlyModelled() {
+		z := m.field(2)
+		s.preconditionLightly(z, residual)
+		r.Combine(x, 1, x, 1, z)
+	} else {
+		err = s.iterate(x, residual)
+	}
 	r.AverageDown(x)
 	m.Fill(r, x, &p.Conditions)
 	return m.solver.residuals, err
@@ -102,19 +114,13 @@ func (s *solution) apply(dst, x fv.Data, c *Conditions, sign float64, b fv.Data)
 }
 
 func (s *solution) iterate(x, residual fv.Data) error {
-	const roundOff, deep, leastGain, negligible = 1e-14, 3, 8, 100
+	const roundOff = 1e-14
 	history := &s.solver.residuals
-	*history = append((*history)[:0], s.largest(residual))
-	target := s.Tolerance
-	// A cycle is weak on the longest waves of a deep hierarchy. The guesses extrapolate their errors, which would grow to the tolerance.
-	if s.Alpha == 0 && s.Hi-s.Lo >= deep {
-		target = max(min(target, (*history)[0]/leastGain), target/negligible)
-	}
-	target = max(target, roundOff*(*history)[0])
+	target := max(s.Tolerance, roundOff*(*history)[0])
 	var squares [searchDirections]float64
 	for cycle := 0; ; cycle++ {
 		switch latest := (*history)[cycle]; {
-		case latest < 1e-150, cycle > 0 && latest <= target: // the square of less would underflow
+		case latest < tiny, cycle > 0 && latest <= target:
 			return nil
 		case cycle == maxCycles || math.IsNaN(latest) || math.IsInf(latest, 0):
 			return &mg.Error{Residuals: slices.Clone(*history), Tolerance: s.Tolerance}
@@ -145,13 +151,27 @@ func (s *solution) coarseness(l int) float64 {
 	return s.Range.Levels[l].H / s.Range.Levels[s.Hi].H
 }
 
+// validCells returns those of this rank on level l of a range.
+func (m *Mesh) validCells(r fv.Range, l int) []kernel.Span {
+	if m.solver.valid == nil {
+		m.solver.valid = make([][2][]kernel.Span, len(m.levels))
+	}
+	spans := &m.solver.valid[l][min(r.Hi-l, 1)]
+	if *spans == nil {
+		for i := range r.Levels[l].Patches {
+			for _, b := range r.Valid(l, i) {
+				*spans = append(*spans, r.Levels[l].Patches[i].Span(b))
+			}
+		}
+	}
+	return *spans
+}
+
 func (s *solution) largest(residual fv.Data) (largest float64) {
 	for l := s.Lo; l <= s.Hi; l++ {
-		for i, p := range s.Range.Levels[l].Pass {
-			for _, b := range s.Valid(l, i) {
-				cells := p.Span(b)
-				largest = max(largest, s.coarseness(l)*kernel.MaxAbs(residual[l], &cells))
-			}
+		valid, weight := s.validCells(s.Range, l), s.coarseness(l)
+		for i := range valid {
+			largest = max(largest, weight*kernel.MaxAbs(residual[l], &valid[i]))
 		}
 	}
 	return s.Range.Levels[0].Comm.MaxOf(largest)
@@ -168,12 +188,10 @@ func (s *solution) dots(x fv.Data, k int, more []fv.Data) []float64 {
 	sums := s.solver.sums[:len(more)]
 	clear(sums)
 	for l := s.Lo; l <= s.Hi; l++ {
-		for i, p := range s.Range.Levels[l].Pass {
-			for _, b := range s.Valid(l, i) {
-				cells := p.Span(b)
-				for j, y := range more {
-					sums[j].Add(s.coarseness(l) * s.coarseness(l) * kernel.Dot(x[l], y[l], &cells))
-				}
+		valid, weight := s.validCells(s.Range, l), s.coarseness(l)*s.coarseness(l)
+		for i := range valid {
+			for j, y := range more {
+				sums[j].Add(weight * kernel.Dot(x[l], y[l], &valid[i]))
 			}
 		}
 	}
