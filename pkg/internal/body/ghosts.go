@@ -45,6 +45,32 @@ func (c *Conditions) homogeneous() *Conditions {
 	return &h
 }
 
+// A closure holds in one place what the ghosts of a crossing take from its rim, which lies scattered in memory.
+type closure struct {
+	rim, point, body, direction int32
+	cells                       []int32
+	weights                     [fits][]float64
+}
+
+// planClosures follows the last new rim.
+func (l *level) planClosures() {
+	for i := range l.rims {
+		r := &l.rims[i]
+		for k, side := range r.sides {
+			cl := closure{rim: int32(i), point: r.point, body: int32(r.body), direction: int32(side / 2), cells: r.cells}
+			for kind, weights := range r.ghosts {
+				cl.weights[kind] = weights[k*len(weights)/len(r.sides):]
+			}
+			l.closures = append(l.closures, cl)
+		}
+	}
+	for _, i := range l.inOrder {
+		for k := range l.rims[i].sides {
+			l.corrections = append(l.corrections, l.rims[i].first+k)
+		}
+	}
+}
+
 func (l *level) gather(x field.Field) { l.band.plan.Copy(l.values, x) }
 
 func (l *level) ghosts() []float64 { return l.values[len(l.band.wants):] }
@@ -58,31 +84,25 @@ func (l *level) close(n int, x field.Field, c *Conditions, d int) {
 	if c.Surface != nil && slices.ContainsFunc(c.Surface.points[n], func(datum float64) bool { return datum != 0 }) {
 		data = c.Surface.points[n]
 	}
-	for i := range l.rims {
-		r := &l.rims[i]
-		kind, share, entries := fitOf[c.kind(r.body)], shares[r.point], len(r.cells)
-		if kind != freeFit {
-			entries += len(r.data)
+	for k := range l.closures {
+		cl := &l.closures[k]
+		if d != fv.NoDirection && d != int(cl.direction) {
+			continue
 		}
-		for k, side := range r.sides {
-			if d != fv.NoDirection && d != side/2 {
-				continue
+		var near, far float64
+		kind, share := fitOf[c.kind(int(cl.body))], shares[cl.point]
+		if share > 0 {
+			near, far = kernel.WeighPairs(cl.weights[kind], cl.cells, l.values)
+			if data != nil && kind != freeFit {
+				a, b := kernel.WeighPairs(cl.weights[kind][2*len(cl.cells):], l.rims[cl.rim].data, data)
+				near, far = near+a, far+b
 			}
-			var near, far float64
-			if share > 0 {
-				weights := r.ghosts[kind][2*k*entries:]
-				near, far = kernel.WeighPairs(weights, r.cells, l.values)
-				if data != nil && kind != freeFit {
-					a, b := kernel.WeighPairs(weights[2*len(r.cells):], r.data, data)
-					near, far = near+a, far+b
-				}
-			}
-			if share < 1 {
-				a, b := l.fallback(n, r, r.first+k, c)
-				near, far = share*near+(1-share)*a, share*far+(1-share)*b
-			}
-			ghosts[2*(r.first+k)], ghosts[2*(r.first+k)+1] = near, far
 		}
+		if share < 1 {
+			a, b := l.fallback(n, &l.rims[cl.rim], k, c)
+			near, far = share*near+(1-share)*a, share*far+(1-share)*b
+		}
+		ghosts[2*k], ghosts[2*k+1] = near, far
 	}
 }
 
@@ -136,20 +156,18 @@ func extrapolate(x0, x1 float64, wide bool) float64 {
 // two steps towards each side.
 func (l *level) correct(dst field.Field, weights *[6][2]float64) {
 	values, ghosts := l.values, l.ghosts()
-	for _, i := range l.inOrder {
-		for k := l.rims[i].first; k < l.rims[i].first+len(l.rims[i].sides); k++ {
-			c := &l.crossings[k]
-			w := &weights[c.side]
-			if w[0] == 0 {
-				continue
-			}
-			near := ghosts[2*k] - values[c.y1]
-			if c.out0 >= 0 {
-				dst[c.out0] += float64(w[0]*near) + float64(w[1]*(ghosts[2*k+1]-values[c.y2]))
-			}
-			if c.out1 >= 0 {
-				dst[c.out1] += float64(w[1] * near)
-			}
+	for _, k := range l.corrections {
+		c := &l.crossings[k]
+		w := &weights[c.side]
+		if w[0] == 0 {
+			continue
+		}
+		near := ghosts[2*k] - values[c.y1]
+		if c.out0 >= 0 {
+			dst[c.out0] += float64(w[0]*near) + float64(w[1]*(ghosts[2*k+1]-values[c.y2]))
+		}
+		if c.out1 >= 0 {
+			dst[c.out1] += float64(w[1] * near)
 		}
 	}
 }

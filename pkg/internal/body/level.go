@@ -35,6 +35,9 @@ type level struct {
 	faces     faceTable
 	padded    []paddedCell
 	sketch    sketch
+
+	closures    []closure // by crossing
+	corrections []int     // the crossings of the rims inOrder
 }
 
 // A rimUse is a rim with the places of its stencil.
@@ -91,6 +94,7 @@ func newLevel(of *fv.Level, g *Geometry, finer *boxlayout.Layout, ratio int) *le
 	l.planSketch()
 	l.findBlockedFaces()
 	l.planFaces(around)
+	l.planClosures()
 	l.byBody = make([]pointList, len(g.shapes))
 	for i, a := range l.anchors {
 		l.byBody[a.body].add(i, a.position)
