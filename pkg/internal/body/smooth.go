@@ -45,7 +45,7 @@ func (s *solution) precondition(z, b fv.Data, gain float64) {
 
 // preconditionLightly does so with a third of the sweeps. Helmholtz sweeps must still gain what the extrapolated guesses magnify an error by.
 func (s *solution) preconditionLightly(z, b fv.Data) {
-	const gain = 4
+	const gain = 8
 	if s.system == nil {
 		s.sweepAlone(z, b, gain)
 		return
