@@ -210,3 +210,14 @@ func TestReachingOutsidePanics(t *testing.T) {
 		})
 	}
 }
+
+func TestSparseRowsKeepTheirOrder(t *testing.T) {
+	var m Sparse
+	m.Set([]Entry{{0, 1}, {1, 2}, {2, 3}, {0, 4}, {2, 5}, {1, 6}, {0, 7}, {2, 8}}, []int32{1, 4, 5, 7, 8})
+	forEachSet(func() {
+		got, want := make([]float64, 6), []float64{1, 324, 500, 67, 800, 0}
+		if m.Multiply(got, []float64{1, 10, 100}); !slices.Equal(got, want) {
+			t.Errorf("%s gives %v, want %v", Name(), got, want)
+		}
+	})
+}
