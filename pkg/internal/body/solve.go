@@ -32,7 +32,7 @@ type solver struct {
 const (
 	searchDirections = 8 // that GCR keeps before it starts again
 	maxCycles        = 120
-	lightShare       = 0.5    // of the tolerance, up to which a light cycle serves. With more the forces get noisier.
+	lightShare       = 0.2    // of the tolerance, up to which a light cycle serves. With more the forces get noisier.
 	tiny             = 1e-150 // a residual whose square would underflow
 )
 
