@@ -1,6 +1,7 @@
 package main
 
 import (
+	"flag"
 	"fmt"
 	"math"
 	"os"
@@ -60,11 +61,19 @@ func writeBall(t *testing.T, n int) string {
 	return path
 }
 
+var wholeSphere = flag.Bool("whole-sphere", false, "compare the spheres in their case as it stands, which takes long")
+
 func TestASphereFromAnSTLFileIsTheSphere(t *testing.T) {
 	t.Parallel()
-	small := []string{"domain.lo=[-1, -1, -1]", "domain.hi=[2, 1, 1]", "domain.cells=[42, 28, 28]", "amr=", "line=", "output.window=", "time.end=1", "constants.Re=50"}
-	drag := func(settings ...string) float64 {
-		return lastOf(t, runBuiltIn(t, "sphere", "end_time", append(settings, small...)...), "history.csv", "force_x_sphere")
+	size := []string{"domain.lo=[-1, -1, -1]", "domain.hi=[2, 1, 1]", "domain.cells=[42, 28, 28]", "amr=", "line=", "output.window=", "time.end=1", "constants.Re=50"}
+	if *wholeSphere {
+		size = nil
 	}
-	matchesPublished(t, "drag", drag("body.sphere.file="+writeBall(t, 40)), drag(), 0.3)
+	drag := func(settings ...string) float64 {
+		return 8 / math.Pi * lastOf(t, runBuiltIn(t, "sphere", "end_time", append(settings, size...)...), "history.csv", "force_x_sphere")
+	}
+	ofFormula := drag()
+	if matchesPublished(t, "drag from the file", drag("body.sphere.file="+writeBall(t, 40)), ofFormula, 0.3); *wholeSphere {
+		matchesPublished(t, "drag", ofFormula, 1.0852, 1.5) // Fornberg (1988)
+	}
 }

@@ -52,7 +52,11 @@ func newJob(t *testing.T, program string, ranks int, args ...string) *job {
 	t.Helper()
 	binary, err := exec.LookPath(program)
 	must(t, err)
-	ctx, cancel := context.WithTimeout(t.Context(), patience)
+	limit := patience
+	if *wholeSphere {
+		limit = 4 * time.Hour
+	}
+	ctx, cancel := context.WithTimeout(t.Context(), limit)
 	t.Cleanup(cancel)
 	j := &job{t: t, ranks: ranks, cmd: exec.CommandContext(ctx, binary, args...), reports: t.TempDir(), done: make(chan struct{})}
 	j.overdue = func() bool { return ctx.Err() != nil }
