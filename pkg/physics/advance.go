@@ -75,10 +75,7 @@ func (s *Solver) takeStep(until float64) error {
 func (s *Solver) try(p *plan) (verdict, error) {
 	st, all, errs := &s.state, s.mesh.All(), s.stepper.errors
 	p.stiff = s.chooser.stiffnessOf(s.mesh, &st.clock, p.length())
-	clear(errs)
-	s.bodiesBefore.copy(st.bodies)
-	st.bodies.lengthen(p.length() / st.lastStep)
-	s.totals.open()
+	s.openStep(p.interval)
 	if err := s.advanceAll(p); err != nil {
 		return verdict{}, err
 	}
@@ -93,6 +90,14 @@ func (s *Solver) try(p *plan) (verdict, error) {
 	v := s.chooser.judge(s.mesh, &st.clock, p, errs)
 	v.overfull = overfull
 	return v, nil
+}
+
+// openStep starts a try.
+func (s *Solver) openStep(v interval) {
+	clear(s.stepper.errors)
+	s.bodiesBefore.copy(s.state.bodies)
+	s.state.bodies.lengthen(v.length() / s.state.lastStep)
+	s.totals.open()
 }
 
 // keepStart copies the state, so that the step can be taken back.
@@ -176,12 +181,17 @@ func (s *Solver) regridIfDue() error {
 	if slices.Equal(levels, s.mesh.Levels) {
 		return nil
 	}
-	if surfaces := s.regridder.surfaces; surfaces.raise(surfaces.levelsOn(s.mesh), layoutsOf(levels)) {
+	raised := s.regridder.surfaces.raise(s.regridder.surfaces.levelsOn(s.mesh), layoutsOf(levels))
+	if raised {
 		s.setup.continueInto(s.mesh, s.setup.bodies.solidCells(), st.interpolated())
 	}
 	s.moveTo(levels)
 	s.measure()
-	return s.synchronize(s.mesh.All(), s.boundaries.at(s.mesh.All(), st.time))
+	all := s.mesh.All()
+	if raised { // the new rim too
+		return s.projectState(all, s.boundaries.at(all, st.time), stateProjectionShare)
+	}
+	return s.synchronize(all, s.boundaries.at(all, st.time))
 }
 
 // moveTo replaces the mesh, and moves the state to it.

@@ -23,6 +23,7 @@ type bodies struct {
 	blends        []*body.Blend
 	diffusivities []float64
 
+	alone      bool    // the levels may be subcycled: see [regridder.chooseSubcycling]
 	cellVolume float64 // of the valid fluid cells
 	solid      fv.Data // see [bodies.solidCells]; found when first needed
 	mesh       *fv.Mesh
@@ -66,7 +67,7 @@ func (b *bodies) fit(m *fv.Mesh) {
 	if b.mesh, b.solid, b.cellVolume = m, nil, m.Volume(); !b.any() {
 		return
 	}
-	b.Mesh = body.NewMesh(b.set, m, b.Mesh)
+	b.Mesh = body.NewMesh(b.set, m, b.alone, b.Mesh)
 	for i := range b.blends {
 		b.blends[i] = b.NewBlend()
 	}

@@ -1,6 +1,7 @@
 package physics
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -47,13 +48,16 @@ func (a *appliedPressure) full() bool { return len(a.steps) == appliedSteps }
 
 // extrapolate sets p to the end of the parabola in time that has those means, and returns the same for the force.
 func (a *appliedPressure) extrapolate(all fv.Range, p fv.Data) (force [3]float64) {
-	times := []float64{0}
-	for _, step := range a.steps {
+	steps, times := a.steps, []float64{0}
+	if steps[1].length+steps[2].length < steps[0].length/2 { // the difference of two such short steps would be noise
+		steps = steps[:2]
+	}
+	for _, step := range steps {
 		times = append(times, times[len(times)-1]-step.length/a.steps[0].length)
 	}
 	_, slopes := lagrange(times, 0)
 	all.Clear(p)
-	for j, step := range a.steps {
+	for j, step := range steps {
 		weight := 0.0
 		for _, slope := range slopes[j+1 : len(times)] {
 			weight -= slope * step.length / a.steps[0].length
@@ -91,4 +95,62 @@ func (a *appliedPressure) restore(from *savedState, m *fv.Mesh) {
 		a.steps = append(a.steps, appliedStep{number(0), [3]float64{number(1), number(2), number(3)}})
 		a.stored(j).restore(from, m)
 	}
+}
+
+// appliedShare returns the weight of one of a subcycled level's steps within that of level 0. A level that takes enough of them
+// is extrapolated from its own, which follow the flow at a body more closely. The others take the mean.
+func appliedShare(number, steps int) float64 {
+	switch left := steps - 1 - number; {
+	case steps < appliedSteps:
+		return 1 / float64(steps)
+	case left < appliedSteps:
+		return [appliedSteps]float64{11.0 / 6, -7.0 / 6, 2.0 / 6}[left]
+	}
+	return 0
+}
+
+// joinApplied ends a subcycled step. It gives each level's pressure the constant of the level below, and returns the largest
+// mean jump that is left at an interface. A level that has been extrapolated gets that value for all the steps.
+func (s *setup) joinApplied(m *fv.Mesh, a *appliedPressure) (jump float64) {
+	l := 1
+	for ; l < len(m.Levels) && s.cfg.refinement(l) < appliedSteps; l++ {
+		jump = max(jump, s.alignPressure(m.Only(l), a.fields[0]))
+	}
+	p := s.scratch.take()
+	defer s.scratch.give(p)
+	for a.extrapolate(m.Only(l-1), p); l < len(m.Levels); l++ {
+		m.Only(l).Copy(p, a.fields[0])
+		jump = max(jump, s.alignPressure(m.Only(l), p))
+		for _, x := range a.fields {
+			m.Only(l).Copy(x, p)
+		}
+	}
+	return jump
+}
+
+// alignPressure does that for a single level.
+func (s *setup) alignPressure(r fv.Range, p fv.Data) float64 {
+	l, level, jumps, faces := r.Lo, r.Levels[r.Lo], s.scratch.take(), s.scratch.take()
+	defer s.scratch.give(jumps, faces)
+	coarse, fine := make([]float64, level.Faces), make([]float64, level.Faces)
+	r.Trace(l, coarse, p[l-1], fv.NoDirection)
+	measure := func() {
+		r.Clear(jumps)
+		r.Clear(faces)
+		for i := range level.Strips {
+			if strip := &level.Strips[i]; strip.Side == fv.Interface {
+				strip.Extrapolations(strip.Of(fine), p[l], 1)
+				for f, at := range strip.At {
+					jumps[l][at] += strip.Of(coarse)[f] - strip.Of(fine)[f]
+					faces[l][at]++
+				}
+			}
+		}
+		s.bodies.Mask(r, jumps, faces)
+	}
+	measure()
+	conditions := s.bodies.potential(fv.Conditions{Closures: s.closures.potential}, nil)
+	s.bodies.AddMeans(r, p, jumps, faces, &conditions)
+	measure()
+	return r.Integral(jumps, fv.Magnitudes) / cmp.Or(r.Integral(faces, fv.Plain), 1)
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/amrns/amrns/internal/kernel"
 	"github.com/amrns/amrns/pkg/fv"
+	"github.com/amrns/amrns/pkg/internal/body"
 	"github.com/amrns/amrns/pkg/internal/tags"
 )
 
@@ -77,13 +78,14 @@ func (s *Solver) fitRestored() error {
 	if dropping {
 		s.moveTo(kept)
 	}
-	if was == nil && plan.surfaces.heldBy(s.mesh) {
+	if was == nil && plan.surfaces.held(body.Margin(s.mesh.Ratio, false)) {
 		return s.checkBodies()
 	}
 	p.continueInto(s.mesh, p.bodies.solidCells(), st.interpolated())
 	s.forgetPast()
 	s.moveTo(plan.levelsFor(s.mesh, plan.planLayouts(s.mesh, func(l int) *tags.Set { return plan.tagPresent(s.mesh, l) })))
 	st.bodies.forget()
+	st.ties.forget()
 	if err := s.checkBodies(); err != nil {
 		return err
 	}

@@ -46,7 +46,8 @@ func brick(centre, half [3]float64, yaw, roll float64) formula {
 
 // randomScene has overlapping balls, bricks and plates of no thickness, some of them on the grid's lines, in a stream that is
 // started at once and then left alone. Its finest cells are 1 wide, and its speed is about 1. Every fourth scene is in 3D.
-func randomScene(seed int) Config {
+// It has at least so many finer levels.
+func randomScene(seed, levels int) Config {
 	r := rand.New(rand.NewPCG(uint64(seed), 15))
 	between := func(lo, hi float64) float64 { return lo + (hi-lo)*r.Float64() }
 	dim, n := 2, 40+r.IntN(9)
@@ -58,6 +59,7 @@ func randomScene(seed int) Config {
 	if dim == 2 && r.IntN(4) == 0 {
 		cfg.AMR.MaxLevel = 1
 	}
+	cfg.AMR.MaxLevel = max(cfg.AMR.MaxLevel, levels)
 	for d := range dim {
 		cfg.Domain.Cells[d], cfg.Domain.Hi[d] = n, float64(n<<cfg.AMR.MaxLevel)
 		kind := [...]BoundaryKind{Periodic, Periodic, Wall, Slip}[min(d, 1)*r.IntN(4)]
@@ -89,33 +91,46 @@ func randomScene(seed int) Config {
 }
 
 func TestRandomScenesGainNoEnergy(t *testing.T) {
-	const rest = 1e-9 // of the first energy
-	const steps, slack, leastGain, leastStep = 80, 1.001, 4, 0.1
 	for seed := *firstScene; seed < *firstScene+*sceneCount; seed++ {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
-			cfg := randomScene(seed)
-			s := start(t, comm.Self(), cfg)
-			first := s.Diagnostics().KineticEnergy
-			least, growth := first, 0.0
-			for step := 0; step < steps>>cfg.AMR.MaxLevel && least > rest*first; step++ {
-				if err := s.Step(1e6); err != nil {
-					t.Fatal(err)
-				}
-				energy := s.Diagnostics().KineticEnergy
-				if least, growth = min(least, energy), max(growth, energy/least); !(growth <= slack) {
-					t.Fatalf("ν = %.2g: the energy has grown by %.3g after %d steps", cfg.Viscosity, growth-1, step+1)
-				}
-			}
-			allowed := min(s.scales.courantStep(), stiffNumber*s.setup.diffusionTime(s.mesh)/cfg.Viscosity)
-			if s.LastStep() < leastStep*allowed {
-				t.Errorf("the step has stalled at %.2g of what the speed and the viscosity allow", s.LastStep()/allowed)
-			}
-			gain := min(coldGain(t, s), s.Multigrid()["projection"].Reduction)
-			if t.Logf("%dD, ν = %.2g: t = %.3g, energy %.2g of the first, most in a step %.5f, multigrid gains %.1f", cfg.Domain.Dim, cfg.Viscosity, s.Time(), least/first, growth, gain); gain < leastGain {
-				t.Errorf("multigrid gains only %.1f in a cycle", gain)
-			}
+			cfg := randomScene(seed, 0)
+			playScene(t, start(t, comm.Self(), cfg), 80>>cfg.AMR.MaxLevel)
 		})
+	}
+}
+
+func TestRandomScenesGainNoEnergyWhenSubcycled(t *testing.T) {
+	for seed := *firstScene; seed < *firstScene+*sceneCount; seed += 4 { // those in 2D
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			t.Parallel()
+			playScene(t, startSubcycled(t, randomScene(seed, 2)), 60)
+		})
+	}
+}
+
+func playScene(t *testing.T, s *Solver, steps int) {
+	const rest = 1e-9 // of the first energy
+	const slack, leastGain, leastStep = 1.001, 4, 0.1
+	cfg := &s.setup.cfg
+	first := s.Diagnostics().KineticEnergy
+	least, growth := first, 0.0
+	for step := 0; step < steps && least > rest*first; step++ {
+		if err := s.Step(1e6); err != nil {
+			t.Fatal(err)
+		}
+		energy := s.Diagnostics().KineticEnergy
+		if least, growth = min(least, energy), max(growth, energy/least); !(growth <= slack) {
+			t.Fatalf("ν = %.2g: the energy has grown by %.3g after %d steps", cfg.Viscosity, growth-1, step+1)
+		}
+	}
+	allowed := min(s.scales.courantStep(), stiffNumber*s.setup.diffusionTime(s.mesh)/cfg.Viscosity)
+	if s.LastStep() < leastStep*allowed {
+		t.Errorf("the step has stalled at %.2g of what the speed and the viscosity allow", s.LastStep()/allowed)
+	}
+	gain := min(coldGain(t, s), s.Multigrid()["projection"].Reduction)
+	if t.Logf("%dD, ν = %.2g: t = %.3g, energy %.2g of the first, most in a step %.5f, multigrid gains %.1f", cfg.Domain.Dim, cfg.Viscosity, s.Time(), least/first, growth, gain); gain < leastGain {
+		t.Errorf("multigrid gains only %.1f in a cycle", gain)
 	}
 }
 

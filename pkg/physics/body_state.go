@@ -13,6 +13,7 @@ const (
 	gapRatesKey      = "gap_rates"
 	holdingForceKey  = "holding_force"
 	wholePressureKey = "whole_pressure"
+	splitPressureKey = "split_pressure"
 )
 
 // bodyState is what a flow with bodies carries besides its unknowns.
@@ -23,6 +24,7 @@ type bodyState struct {
 	*setup
 	pressure fv.Data    // π
 	whole    bool       // the last step had stiff viscosity, and π is all of the pressure
+	split    bool       // the last step was subcycled, and each level has a π of its own
 	force    [3]float64 // that has last held the flow rate
 	applied  appliedPressure
 	gaps     gapHistory
@@ -79,6 +81,9 @@ func (b *bodyState) save(st *State) {
 	if b.whole {
 		st.Numbers[wholePressureKey] = []float64{1}
 	}
+	if b.split {
+		st.Numbers[splitPressureKey] = []float64{1}
+	}
 	for l, x := range b.bodies.solidCells() {
 		st.Levels[l].Add(solidName, x)
 	}
@@ -103,7 +108,7 @@ func (b *bodyState) restore(from *savedState, m *fv.Mesh) {
 		b.applied.restore(from, m)
 		copy(b.gaps, rates)
 		copy(b.force[:], from.Numbers[holdingForceKey])
-		b.whole = from.Numbers[wholePressureKey] != nil
+		b.whole, b.split = from.Numbers[wholePressureKey] != nil, from.Numbers[splitPressureKey] != nil
 	}
 }
 
@@ -130,7 +135,7 @@ func (b *bodyState) forget() {
 	if b.bodies.any() {
 		b.mesh.All().Clear(b.pressure)
 		clear(b.gaps)
-		b.whole, b.force, b.applied.steps = false, [3]float64{}, nil
+		b.whole, b.split, b.force, b.applied.steps = false, false, [3]float64{}, nil
 	}
 }
 
@@ -138,7 +143,7 @@ func (b *bodyState) forget() {
 func (b *bodyState) copy(from *bodyState) {
 	if m := from.mesh; from.setup != nil && from.bodies.any() {
 		b.pressure, b.gaps, b.whole, b.force = m.Reuse(b.pressure), append(b.gaps[:0], from.gaps...), from.whole, from.force
-		b.setup, b.mesh = from.setup, m
+		b.setup, b.mesh, b.split = from.setup, m, from.split
 		m.All().Copy(b.pressure, from.pressure)
 		b.applied.copy(m, &from.applied)
 	}

@@ -348,7 +348,8 @@ func drivenThroughDiscs(nu float64) Config {
 func describeBodies(t *testing.T, s *Solver) string {
 	t.Helper()
 	surfaces, err := s.Surfaces()
-	_, values, other := s.Sample([][3]float64{{0, 0.7}, {0.25, 0.1}, {0.9, 0.9}})
+	top := s.setup.cfg.Domain.Hi[1]
+	_, values, other := s.Sample([][3]float64{{0, 0.7 * top}, {0.25, 0.1 * top}, {0.9, 0.9 * top}})
 	if err = errors.Join(err, other); err != nil {
 		t.Fatal(err)
 	}

@@ -16,6 +16,9 @@ type carrier struct {
 // findCarrier follows [projection.findPotential] with the same arguments.
 func (p *projection) findCarrier(dst *carrier, r fv.Range, w []fv.Data, phi fv.Data, b *boundary) {
 	p.bodies.Apply(r, dst.divergence, phi, fv.Helmholtz{Beta: -1}, 1, p.rhs, &p.ofPotential)
+	if p.spared != nil {
+		r.Combine(dst.divergence, 1, dst.divergence, 1, p.spared)
+	}
 	p.bodies.FindCarrier(r, w, p.ofField[:], phi, &p.ofPotential)
 	for l := r.Lo; l <= r.Hi; l++ {
 		level := r.Levels[l]

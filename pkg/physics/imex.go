@@ -12,6 +12,7 @@ type imex struct {
 	totals   *totals
 	stokes   *stokes
 	state    *bodyState
+	ties     *ties
 	flowRate stiffFlowRate
 	errors   []comm.Sum // the mean error of the steps since they were cleared, by unknown; entry 0 for all the velocity
 
@@ -39,10 +40,10 @@ func (s *setup) recalledFields() int { return min(1, len(s.cfg.Bodies)) * s.dim 
 
 func (s *setup) carrierFields() int { return min(1, len(s.cfg.Scalars)) * (s.dim + 1) }
 
-func newIMEX(shared operators, g *guesses, t *totals, b *bodyState) *imex {
-	stokes := newStokes(shared)
+func newIMEX(shared operators, t *totals, st *state) *imex {
+	stokes, b := newStokes(shared), st.bodies
 	return &imex{
-		operators: shared, guesses: g, totals: t, state: b, stokes: stokes,
+		operators: shared, guesses: st.guesses, totals: t, state: b, ties: st.ties, stokes: stokes,
 		flowRate: stiffFlowRate{flowRate: shared.terms.flowRate, linear: shared.linear, around: stiffDetours{detours: &shared.terms.flowRate.detours, stokes: stokes, state: b}},
 		forces:   make([]fv.Data, len(shared.unknowns)), errors: make([]comm.Sum, len(shared.unknowns)), fields: make([]fv.Data, shared.imexFields()),
 	}

@@ -12,7 +12,12 @@ import (
 // planLayouts returns the layouts of levels 1, 2, … that are to follow m: each covers its tags, regions and surfaces,
 // and surrounds the next.
 func (s *regridder) planLayouts(m *fv.Mesh, tagged func(l int) *tags.Set) []*boxlayout.Layout {
-	for levels := s.surfaces.levelsOn(m); ; {
+	return s.planAround(s.surfaces.levelsOn(m), tagged)
+}
+
+// planAround is the same for the least levels of the bodies, which it raises as needed.
+func (s *regridder) planAround(levels []int, tagged func(l int) *tags.Set) []*boxlayout.Layout {
+	for {
 		if layouts := s.nest(tagged, levels); !s.surfaces.raise(levels, layouts) {
 			return layouts
 		}

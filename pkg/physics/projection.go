@@ -17,6 +17,7 @@ type projection struct {
 	open   *openSides
 
 	rhs         fv.Data
+	spared      fv.Data     // see [projection.spare]
 	face, datum fv.FaceData // the field's outward component, and the conditions of its potential
 	surface     *body.Data  // those of q on the bodies
 	// The conditions of the last divergence, and of the last potential.
@@ -39,10 +40,10 @@ func (p *projection) project(r fv.Range, u, w []fv.Data, phi fv.Data, b *boundar
 
 // findPotential improves φ as the solution of L φ = D w, such that n·(w − ∇φ) is the boundary's normal velocity.
 func (p *projection) findPotential(r fv.Range, w []fv.Data, phi fv.Data, b *boundary, tolerance float64) error {
-	for d := range p.dim { // unlike on the sides, extrapolated ghosts are unstable on bodies
-		p.ofField[d] = p.bodies.conditions(fv.Conditions{Closures: p.closures.divergence}, body.Pinned, d, b)
+	p.pinnedDivergence(r, w, b)
+	if p.spared != nil {
+		r.Combine(p.rhs, 1, p.rhs, -1, p.spared)
 	}
-	p.divergence(r, w)
 	for l := r.Lo; l <= r.Hi; l++ {
 		copy(p.datum[l], b.normal[l])
 	}
@@ -139,6 +140,27 @@ func (p *projection) subtractGradient(r fv.Range, u, w []fv.Data, phi fv.Data) {
 // the conditions on v do not hold closely enough to be imposed here, and would make the step unstable.
 func (p *projection) divergence(r fv.Range, v []fv.Data) {
 	p.bodies.Divergence(r, p.rhs, v, p.face, p.ofField[:p.dim])
+}
+
+// pinnedDivergence is that of a velocity. Unlike on the sides, extrapolated ghosts are unstable on bodies.
+func (p *projection) pinnedDivergence(r fv.Range, w []fv.Data, b *boundary) {
+	for d := range p.dim {
+		p.ofField[d] = p.bodies.conditions(fv.Conditions{Closures: p.closures.divergence}, body.Pinned, d, b)
+	}
+	p.divergence(r, w)
+}
+
+// spare has the projections of r leave the divergence that w has where the mask is 1, until end is called.
+func (p *projection) spare(r fv.Range, w []fv.Data, b *boundary, mask fv.Data) (end func()) {
+	p.pinnedDivergence(r, w, b)
+	p.spared = p.scratch.take()
+	for l := r.Lo; l <= r.Hi; l++ {
+		multiply(r.Levels[l], p.spared[l], p.rhs[l], mask[l])
+	}
+	return func() {
+		p.scratch.give(p.spared)
+		p.spared = nil
+	}
 }
 
 // freeDivergence is that of a field with no conditions on the bodies either.

@@ -46,8 +46,7 @@ func newSetup(c *comm.Comm, cfg Config) *setup {
 		s.unknowns = append(s.unknowns, u)
 	}
 	s.closures, s.bodies = s.chooseClosures(), newBodies(s)
-	// A coarse level sees a body worse than the finest does. Stepped alone, it would pass that on at the interface.
-	s.cfg.Time.Synchronized = s.cfg.Time.Synchronized || s.bodies.any()
+	s.cfg.Time.Synchronized = s.cfg.Time.Synchronized || s.bodies.any() && !s.maySubcycleBodies()
 	return s
 }
 

@@ -60,6 +60,8 @@ func newSolver(c *comm.Comm, cfg Config) (*Solver, error) {
 	s.boundaries = &boundaries{setup: p, past: s.state.histories}
 	s.linear = &linearSolver{setup: p}
 	s.scales = newScales(p, s.boundaries)
+	s.regridder = &regridder{p, s.boundaries, s.scales, s.state.criteria, newSurfaces(p)}
+	s.regridder.chooseSubcycling()
 	s.totals = newTotals(p, s.scales)
 	s.terms = newTerms(p, s.totals)
 	s.scales.terms = s.terms
@@ -67,11 +69,10 @@ func newSolver(c *comm.Comm, cfg Config) (*Solver, error) {
 	s.projection = &projection{setup: p, linear: s.linear, open: s.open}
 	s.terms.flowRate.detours.projection = s.projection
 	shared := operators{p, s.boundaries, s.linear, s.projection, s.terms, s.scales}
-	s.stepper = newIMEX(shared, s.state.guesses, s.totals, s.state.bodies)
+	s.stepper = newIMEX(shared, s.totals, &s.state)
 	s.classical = newClassical(shared, s.state.guesses, s.totals, s.stepper.errors)
 	s.outputs = &outputs{operators: shared}
 	s.chooser = &stepChooser{setup: p, scales: s.scales, inputs: newInputs(p, s.scales), past: s.state.histories}
-	s.regridder = &regridder{p, s.boundaries, s.scales, s.state.criteria, newSurfaces(p)}
 	return s, nil
 }
 

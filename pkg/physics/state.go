@@ -47,6 +47,7 @@ type state struct {
 	guesses   *guesses
 	means     *timeMeans
 	bodies    *bodyState
+	ties      *ties
 	carried   []carried // all fields that outlive a step: those above, and any others
 }
 
@@ -56,8 +57,8 @@ func newState(s *setup) state {
 	for c, u := range s.unknowns {
 		st.carried = append(st.carried, &storedField{name: u.name, data: &st.w[c], plotted: true})
 	}
-	st.criteria, st.means, st.bodies = newCriteria(&s.cfg), newTimeMeans(s), &bodyState{setup: s}
-	st.carried = append(st.carried, st.histories, st.guesses, st.criteria, st.means, st.bodies)
+	st.criteria, st.means, st.bodies, st.ties = newCriteria(&s.cfg), newTimeMeans(s), &bodyState{setup: s}, &ties{setup: s}
+	st.carried = append(st.carried, st.histories, st.guesses, st.criteria, st.means, st.bodies, st.ties)
 	st.carried = append(st.carried, s.runningMeans(st.recent, st.w)...)
 	return st
 }

@@ -27,7 +27,7 @@ func (s *Solver) advanceAll(p *plan) error {
 		s.forgetPast()
 	}
 	if s.setup.bodies.any() {
-		return s.advanceSynchronized(v, stiff)
+		return s.advanceWithBodies(v)
 	}
 	if s.setup.cfg.AMR.MaxLevel == 0 {
 		return s.advance(0, v)
@@ -113,10 +113,14 @@ func (s *Solver) advanceInSubsteps(l int, v interval, n *substeps, meets bool) e
 }
 
 // advanceSynchronized takes all levels together through v, in steps of the finest level.
-// Unless the step is stiff it records each level's history at that level's own times, so three calls start the subcycling.
+// Unless the step is stiff, or subcycling is put off, it records each level's history at that level's own times,
+// so three calls start the subcycling.
 func (s *Solver) advanceSynchronized(v interval, stiff stiffness) error {
-	recording := !stiff.any()
 	all, past := s.mesh.All(), s.state.histories
+	recording := !stiff.any() && s.state.steps+historyDepth > s.state.ties.resume
+	if !recording {
+		past.forget()
+	}
 	for _, w := range s.state.w {
 		all.AverageDown(w)
 	}
@@ -124,9 +128,12 @@ func (s *Solver) advanceSynchronized(v interval, stiff stiffness) error {
 		s.record(all, 0, v.from)
 	}
 	n := int(s.setup.cfg.refinement(all.Hi))
+	if err := s.joinLevels(v.length() / float64(n)); err != nil {
+		return err
+	}
 	for i := range n {
 		part := v.part(i, n)
-		if err := s.watchGaps(part, func() error { return s.step(all, part, stiff) }); err != nil {
+		if err := s.watchGaps(all, part, func() error { return s.step(all, part, stiff) }); err != nil {
 			return err
 		}
 		coarsest := all.Hi // the coarsest level whose step ends here
@@ -137,7 +144,7 @@ func (s *Solver) advanceSynchronized(v interval, stiff stiffness) error {
 			s.record(all, coarsest, part.to)
 		}
 	}
-	if past.full() {
+	if past.full() && !s.setup.bodies.any() {
 		s.state.guesses.forget()
 	}
 	return nil
@@ -184,14 +191,17 @@ func (s *Solver) projectState(r fv.Range, b *boundary, share float64) error {
 	return s.projection.project(r, s.state.w, s.state.w, phi, b, s.scales.projectionTolerance(r, share))
 }
 
-// synchronize makes the velocity solenoidal across the interfaces of r, and updates covered cells.
+// synchronize makes the velocity solenoidal across the interfaces of r, and updates covered cells. With bodies it leaves those,
+// and the divergence that a step has left at the rim: no pressure would account for its removal.
 func (s *Solver) synchronize(r fv.Range, b *boundary) error {
+	if s.setup.bodies.any() {
+		defer s.projection.spare(r, s.state.w, b, s.regridder.surfaces.near())()
+		return s.projectState(r, b, stateProjectionShare)
+	}
 	if err := s.projectState(r, b, stateProjectionShare); err != nil {
 		return err
 	}
-	if !s.setup.bodies.any() { // then the projection has left them the plain means
-		s.averageCovered(r)
-	}
+	s.averageCovered(r)
 	return nil
 }
 

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/amrns/amrns/pkg/fv"
+	"github.com/amrns/amrns/pkg/internal/body"
 )
 
 // An instant is the flow on a range of levels at one time.
@@ -95,8 +96,9 @@ func (o *operators) accelerate(a []fv.Data, flow instant) {
 	o.terms.sum(a, flow)
 	for c, w := range flow.w {
 		if diffusivity := o.unknowns[c].diffusivity; c < o.dim || flow.carrier != nil && diffusivity > 0 { // only a step needs the scalars'
-			o.refill(flow, c)
-			flow.Apply(a[c], w, fv.Helmholtz{Beta: diffusivity}, 1, a[c])
+			conditions := o.given(flow.boundary, c)
+			o.refill(flow, c, &conditions)
+			o.bodies.Apply(flow.Range, a[c], w, fv.Helmholtz{Beta: diffusivity}, 1, a[c], &conditions)
 			flow.AverageDown(a[c])
 		}
 	}
@@ -104,9 +106,9 @@ func (o *operators) accelerate(a []fv.Data, flow instant) {
 
 // refill gives unknown c, which has just been convected, the ghosts of its conditions as they are given.
 // Those of convection differ only where fluid may cross a side or an interface.
-func (o *operators) refill(flow instant, c int) {
-	if flow.Hi > 0 || !o.impermeable() {
-		flow.Fill(flow.w[c], &fv.Conditions{Closures: o.closures.given[c], Data: flow.boundary.value[c]})
+func (o *operators) refill(flow instant, c int, given *body.Conditions) {
+	if flow.Hi > 0 || !o.impermeable() || o.bodies.any() {
+		o.bodies.Fill(flow.Range, flow.w[c], given)
 	}
 }
 

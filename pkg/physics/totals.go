@@ -84,7 +84,7 @@ func (t *totals) addExpansion(m *fv.Mesh, l, i int, x, scalar, volume field.Fiel
 
 // noteConvection completes x = −∇·(U T) with T ∇·U, and registers the stage's fluxes.
 func (t *totals) noteConvection(x []fv.Data, flow instant) {
-	if flow.Lo > 0 {
+	if flow.Lo > 0 && !t.bodies.any() { // whose crossings would count as a loss
 		t.noteCorners(x, flow)
 	}
 	for l := flow.Lo; l <= flow.Hi; l++ {

@@ -13,7 +13,8 @@ import (
 type level struct {
 	*fv.Level
 	geometry *Geometry
-	finer    *boxlayout.Layout // if not nil, the rim that it covers is left out
+	finer    *boxlayout.Layout // or nil
+	whole    bool              // if not, the rim that the finer level covers is left out
 	ratio    int
 	regions
 
@@ -46,6 +47,7 @@ type rimUse struct {
 	point       int32
 	cells, data []int32 // in the band, and among the points
 	first       int     // of its crossings
+	covered     bool    // by a finer level
 }
 
 // A crossing has the cells x₁, x₀ on its fluid side, and y₁, y₂ on the other, for which its ghosts stand in.
@@ -64,8 +66,8 @@ func compareCells(a, b boxlayout.Index) int {
 }
 
 // newLevel is collective.
-func newLevel(of *fv.Level, g *Geometry, finer *boxlayout.Layout, ratio int) *level {
-	l := &level{Level: of, geometry: g, finer: finer, ratio: ratio, band: newCellList(of.Grid), points: newCellList(of.Grid), rimNumber: map[boxlayout.Index]int{}}
+func newLevel(of *fv.Level, g *Geometry, finer *boxlayout.Layout, ratio int, whole bool) *level {
+	l := &level{Level: of, geometry: g, finer: finer, whole: whole, ratio: ratio, band: newCellList(of.Grid), points: newCellList(of.Grid), rimNumber: map[boxlayout.Index]int{}}
 	l.findRegions()
 	around := l.rimAround(upwindDepth + 2)
 	for _, cell := range around {
@@ -144,11 +146,11 @@ func (g *Geometry) onRim(cell boxlayout.Index) bool {
 // holds reports that the level has a cell, and is not to leave it to a finer one.
 func (l *level) holds(cell boxlayout.Index) bool {
 	_, found := l.band.box(cell)
-	return found && (l.finer == nil || !covers(l.finer, cell, l.ratio))
+	return found && (l.whole || !l.covered(cell))
 }
 
-func covers(finer *boxlayout.Layout, cell boxlayout.Index, ratio int) bool {
-	return len(finer.Overlaps(boxlayout.Cell(cell).Refine(finer.Dim, ratio))) > 0
+func (l *level) covered(cell boxlayout.Index) bool {
+	return l.finer != nil && len(l.finer.Overlaps(boxlayout.Cell(cell).Refine(l.Dim, l.ratio))) > 0
 }
 
 func (l *level) inBand(cell boxlayout.Index) int32 {
@@ -175,7 +177,7 @@ func (l *level) rim(cell boxlayout.Index) *rimUse {
 	if n, ok := l.rimNumber[cell]; ok {
 		return &l.rims[n]
 	}
-	r := rimUse{rim: g.rim(cell), point: l.point(cell), first: len(l.crossings)}
+	r := rimUse{rim: g.rim(cell), point: l.point(cell), first: len(l.crossings), covered: l.whole && l.covered(cell)}
 	for _, o := range r.rim.cells {
 		r.cells = append(r.cells, l.inBand(cell.Add(o.index())))
 	}

@@ -48,10 +48,12 @@ func (t *Tally) addTorque(a *anchor, torque vector) {
 	}
 }
 
-// eachRim visits this rank's rim on level l.
+// eachRim visits this rank's rim on level l, as far as no finer level covers it.
 func (m *Mesh) eachRim(l int, visit func(r *rimUse)) {
 	for i := range m.levels[l].own {
-		visit(&m.levels[l].rims[i])
+		if r := &m.levels[l].rims[i]; !r.covered {
+			visit(r)
+		}
 	}
 }
 

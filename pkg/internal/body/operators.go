@@ -49,7 +49,7 @@ func (m *Mesh) CorrectDerivative(l int, dst, x field.Field, d int, scale float64
 	clearRuns(dst, level.solid)
 }
 
-// SubtractGradient is [fv.Range.SubtractGradient], likewise. With bodies, covered cells get the means of their children.
+// SubtractGradient is [fv.Range.SubtractGradient], likewise. Unless the levels may be used alone, covered cells get the means of their children.
 func (m *Mesh) SubtractGradient(r fv.Range, dst, u []fv.Data, phi, scratch fv.Data, c *Conditions) {
 	if m == nil {
 		r.SubtractGradient(dst, u, phi, scratch)
@@ -57,16 +57,23 @@ func (m *Mesh) SubtractGradient(r fv.Range, dst, u []fv.Data, phi, scratch fv.Da
 	}
 	defer r.Levels[0].Comm.Enter(r.Levels[0].Comm.Enter(comm.Operators))
 	for l := r.Lo; l <= r.Hi; l++ {
-		level := m.levels[l]
-		level.close(l, phi[l], c, fv.NoDirection)
-		for d := range level.Dim {
-			level.Derivative(dst[d][l], u[d][l], phi[l], d, -1)
-			level.correctDerivative(dst[d][l], d, -1)
-			clearRuns(dst[d][l], level.solid)
-		}
+		m.levels[l].close(l, phi[l], c, fv.NoDirection)
 	}
-	for _, x := range dst[:r.Levels[0].Dim] {
-		r.AverageDown(x)
+	subtract := func(dst, from fv.Data, d int) {
+		for l := r.Lo; l <= r.Hi; l++ {
+			m.levels[l].Derivative(dst[l], from[l], phi[l], d, -1)
+			m.levels[l].correctDerivative(dst[l], d, -1)
+		}
+		m.Mask(r, dst)
+		r.AverageDown(dst)
+	}
+	for d := range r.Levels[0].Dim {
+		if !m.alone || r.Lo == r.Hi {
+			subtract(dst[d], u[d], d)
+			continue
+		}
+		subtract(scratch, make(fv.Data, r.Hi+1), d)
+		r.Combine(dst[d], 1, u[d], 1, scratch)
 	}
 }
 
