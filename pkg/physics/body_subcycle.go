@@ -51,7 +51,8 @@ func (s *regridder) staticWork() (work float64) {
 // advanceWithBodies is the rest of advanceAll. A subcycled step stands only if the levels agree on the pressure.
 func (s *Solver) advanceWithBodies(v interval) error {
 	st := &s.state
-	if len(s.mesh.Levels) == 1 || !st.histories.full() || st.steps < st.ties.resume || !s.regridder.surfaces.roomy() {
+	ready := st.histories.full() && st.bodies.applied.full() && st.steps >= st.ties.resume
+	if !ready || len(s.mesh.Levels) == 1 || !s.regridder.surfaces.roomy() {
 		return s.advanceSynchronized(v, stiffness{})
 	}
 	jump, err := s.tryTied(v)

@@ -59,7 +59,9 @@ func migrate(st *state, old, next *fv.Mesh) {
 	for f := range st.storedFields {
 		stored = append(stored, *f.data)
 	}
-	stored = append(stored, st.bodies.pressures()...)
+	if !st.bodies.split { // else the covered cells have their own, of other times
+		stored = append(stored, st.bodies.pressures()...)
+	}
 	for l := len(old.Levels) - 1; l > 0; l-- {
 		if l >= len(next.Levels) {
 			old.AverageUncovered(l, nil, stored)
