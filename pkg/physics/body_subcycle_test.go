@@ -74,7 +74,6 @@ func longChannel() Config {
 	return cfg
 }
 
-// Without the ties, the coarse levels' view of the cylinder would change its drag by over 1%.
 func TestSubcyclingKeepsTheLoadsOnABody(t *testing.T) {
 	t.Parallel()
 	cfg := longChannel()
