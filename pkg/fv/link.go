@@ -170,7 +170,7 @@ const NoDirection = -1
 //
 // If x is component d of a velocity, the means gain (1 − r⁻⁴) δ⁴/30 along d, which makes their face values those
 // of the finer level, to sixth order. Plain means have a coarse divergence of O(h⁴). Each step would project it
-// away again, and leave a vortex sheet that adds up to O(h³).
+// away again, and leave a vortex sheet that adds up to O(h³). The plain means are left in scratch.
 func (r Range) AverageInterior(x Data, d int, scratch Data) {
 	gain := (1 - 1/float64(r.Ratio*r.Ratio*r.Ratio*r.Ratio)) / 30
 	for l := r.Hi; l > r.Lo; l-- {

@@ -172,6 +172,7 @@ func (o *outputs) findPressureWithBodies(at stage, flow instant, tolerance float
 	if st.bodies.applied.full() {
 		o.drivingForce = st.bodies.applied.extrapolate(all, p)
 	} else {
+		o.guessPressure(all, st)
 		if err := o.projection.solve(outputSystem, all, p, rate, o.projection.surface, tolerance/o.rimAllowance()); err != nil {
 			return err
 		}

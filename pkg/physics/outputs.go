@@ -107,10 +107,6 @@ func (o *outputs) findPressure(all fv.Range, st *state) error {
 	o.boundaries.wallAcceleration(o.acceleration, at)
 
 	flow := instant{Range: all, t: st.time, u: w, w: w, boundary: at.boundary, speed: o.scales.speed, outward: o.outward}
-	st.guesses.predict(all.Only(0), q, st.time)
-	for l := 1; l <= all.Hi; l++ { // the finer levels' own guesses have other constants
-		all.Refine(l, q[l], q[l-1])
-	}
 	// The pressure's error should stay below its truncation error, for which the residual counts over the time in which the flow
 	// changes. That lies between a step and the time to cross the domain.
 	timeScale := o.cfg.Domain.length() / speed
@@ -121,6 +117,7 @@ func (o *outputs) findPressure(all fv.Range, st *state) error {
 	if o.bodies.any() {
 		return o.findPressureWithBodies(at, flow, tolerance, st)
 	}
+	o.guessPressure(all, st)
 	o.accelerate(o.rate, flow)
 	o.drivingForce = o.terms.flowRate.force
 	if err := o.projection.solvePressure(outputSystem, q, o.rate, flow, o.acceleration, tolerance); err != nil {
@@ -130,6 +127,14 @@ func (o *outputs) findPressure(all fv.Range, st *state) error {
 		all.RemoveMean(q)
 	}
 	return nil
+}
+
+// guessPressure takes it from level 0, since the finer levels' own guesses have other constants.
+func (o *outputs) guessPressure(all fv.Range, st *state) {
+	st.guesses.predict(all.Only(0), o.pressure, st.time)
+	for l := 1; l <= all.Hi; l++ {
+		all.Refine(l, o.pressure[l], o.pressure[l-1])
+	}
 }
 
 // instantOfWalls returns a stage at the present time, in an interval for the walls' rate of change. That looks back, so as to stay

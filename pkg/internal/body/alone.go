@@ -31,16 +31,8 @@ func (m *Mesh) AddMeans(r fv.Range, dst, x, weight fv.Data, c *Conditions) {
 		return
 	}
 	shifts, weights := s.means(x), s.means(weight)
-	for i := range s.blocks {
-		b := &s.blocks[i]
-		if !floating[b.piece] || weights[b.piece] == 0 {
-			continue
-		}
-		for j := range b.cells.N[1] {
-			row := dst[b.level][b.cells.At+j*b.cells.Row:][:b.cells.N[0]]
-			for i := range row {
-				row[i] += shifts[b.piece] / weights[b.piece]
-			}
-		}
+	for piece, weight := range weights {
+		shifts[piece], floating[piece] = shifts[piece]/weight, floating[piece] && weight != 0
 	}
+	s.addByPiece(dst, shifts, floating)
 }

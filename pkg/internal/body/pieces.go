@@ -1,6 +1,8 @@
 package body
 
 import (
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/amrns/amrns/internal/kernel"
 	"github.com/amrns/amrns/pkg/comm"
 	"github.com/amrns/amrns/pkg/fv"
@@ -87,14 +89,21 @@ func (s *system) removeMeans(x fv.Data, chosen []bool) {
 	if chosen == nil {
 		return
 	}
-	means, filled := s.means(x), -1
+	means := s.means(x)
+	floats.Scale(-1, means)
+	s.addByPiece(x, means, chosen)
+}
+
+// addByPiece adds to x a value in each of the chosen pieces.
+func (s *system) addByPiece(x fv.Data, values []float64, chosen []bool) {
+	filled := -1
 	for i := range s.blocks {
 		b := &s.blocks[i]
 		if !chosen[b.piece] {
 			continue
 		}
 		for j := 0; filled != b.piece && j < len(s.row); j++ {
-			s.row[j] = -means[b.piece]
+			s.row[j] = values[b.piece]
 		}
 		filled = b.piece
 		kernel.Add(x[b.level], &b.cells, s.row, &kernel.Span{N: b.cells.N}) // without strides, one row serves for all
