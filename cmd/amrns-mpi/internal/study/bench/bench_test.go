@@ -1,6 +1,7 @@
 package bench
 
 import (
+	"fmt"
 	"image/png"
 	"math"
 	"os"
@@ -155,6 +156,28 @@ func TestModelPredictsTheCountsOfRealRuns(t *testing.T) {
 		})
 		if !slices.Equal(rows, []string{"1", "2"}[:len(run.ranks)]) {
 			t.Errorf("%s: the sweep had %v rows", run.mode, rows)
+		}
+	}
+}
+
+func TestTheModelsCountsDoNotDependOnTheClock(t *testing.T) {
+	s := suite("amr.max_box=32")
+	for _, w := range []workload{uniform, threeLevels} {
+		flow, err := s.load(w, 64)
+		must(t, err)
+		m, err := s.measure(flow, 4)
+		must(t, err)
+		j, err := s.newJob(flow, m.effort)
+		must(t, err)
+		counts := func(patience float64) string {
+			rank := newStandIn(1, 3, 0)
+			rank.patience = patience
+			r, err := j.rehearse(rank)
+			must(t, err)
+			return fmt.Sprintf("%.10g", []float64{r.messages, r.bytes, r.reductions, r.reduced, r.updates, float64(r.patches)})
+		}
+		if slow, fast := counts(0), counts(math.Inf(1)); slow != fast {
+			t.Errorf("%s: a slow machine counts %s, and a fast one %s", flow.Name, slow, fast)
 		}
 	}
 }
