@@ -63,7 +63,7 @@ func (j *job) rehearse(s *standIn) (rehearsal, error) {
 		}
 		return err
 	}
-	total, err := s.count(advance)
+	total, err := s.count(advance, (warmUp+steps-1)/steps) // the steps that a real run measures first
 	if err != nil {
 		return rehearsal{}, err
 	}

@@ -27,14 +27,6 @@ func (c cost) plus(times float64, d cost) cost {
 	return c.with(d, func(x, y float64) float64 { return x + times*y })
 }
 
-// timedByQuicker returns c's traffic, with d's time if that is less.
-func (c cost) timedByQuicker(d cost) cost {
-	if d.seconds < c.seconds {
-		c.seconds, c.overlapped = d.seconds, d.overlapped
-	}
-	return c
-}
-
 // worst returns each figure's maximum over the ranks.
 func (c cost) worst(ranks *comm.Comm) cost {
 	return c.with(c, func(x, _ float64) float64 { return ranks.MaxOf(x) })
@@ -69,36 +61,35 @@ func (s *standIn) costOfCall(f func() error) (cost, error) {
 	return c, err
 }
 
-// count returns the traffic of the third call of f, by when its plans are built, and the time of the second if that is less.
-func (s *standIn) count(f func() error) (cost, error) {
-	if err := f(); err != nil {
-		return cost{}, err
+// count returns the cost of the call of f that follows so many others, which build its plans.
+func (s *standIn) count(f func() error, earlierCalls int) (cost, error) {
+	for range earlierCalls {
+		if err := f(); err != nil {
+			return cost{}, err
+		}
 	}
 	runtime.GC()
-	second, err := s.costOfCall(f)
-	if err != nil {
-		return cost{}, err
-	}
-	third, err := s.costOfCall(f)
-	return third.timedByQuicker(second), err
+	return s.costOfCall(f)
 }
 
 // retime returns c with the time of the quickest among further calls of f. How many there are depends on the clock, so no count comes from them.
 func (s *standIn) retime(c cost, f func() error) (cost, error) {
-	const mostCalls = 18
-	for calls, end := 0, cpuSeconds()+s.patience-2*c.seconds; calls < mostCalls && cpuSeconds() < end; calls++ {
+	const mostCalls = 20
+	for calls, end := 1, cpuSeconds()+s.patience-c.seconds; calls == 1 || calls < mostCalls && cpuSeconds() < end; calls++ {
 		again, err := s.costOfCall(f)
 		if err != nil {
 			return cost{}, err
 		}
-		c = c.timedByQuicker(again)
+		if again.seconds < c.seconds {
+			c.seconds, c.overlapped = again.seconds, again.overlapped
+		}
 	}
 	return c, nil
 }
 
 // costOf returns the cost of an f whose calls are all alike.
 func (s *standIn) costOf(f func() error) (cost, error) {
-	c, err := s.count(f)
+	c, err := s.count(f, 1)
 	if err != nil {
 		return cost{}, err
 	}
