@@ -114,11 +114,6 @@ func (b *bodies) conditions(sides fv.Conditions, kind body.Kind, c int, at *boun
 	return conditions
 }
 
-// potential returns the conditions of a pressure or a projection's potential. surface may be nil.
-func (b *bodies) potential(sides fv.Conditions, surface *body.Data) body.Conditions {
-	return body.Conditions{Conditions: sides, Kind: body.Neumann, Blend: b.blends[0], Surface: surface}
-}
-
 // free returns the conditions of a field that has none on the bodies.
 func (b *bodies) free(sides fv.Conditions) body.Conditions {
 	return body.Conditions{Conditions: sides, Kind: body.Free, Blend: b.blends[0]}
@@ -144,10 +139,16 @@ func (s *setup) given(b *boundary, c int) body.Conditions {
 	return s.bodies.conditions(sides, body.Diffused, c, b)
 }
 
+// potential returns the conditions of a pressure or a projection's potential. Nil stands for zero data.
+func (s *setup) potential(faces fv.FaceData, surface *body.Data) body.Conditions {
+	sides := fv.Conditions{Closures: s.closures.potential, Data: faces}
+	return body.Conditions{Conditions: sides, Kind: body.Neumann, Blend: s.bodies.blends[0], Surface: surface}
+}
+
 // removeMean takes the open constant out of a pressure, in each connected piece of fluid that has one.
 func (s *setup) removeMean(r fv.Range, q fv.Data) {
 	if s.bodies.any() {
-		conditions := s.bodies.potential(fv.Conditions{Closures: s.closures.potential}, nil)
+		conditions := s.potential(nil, nil)
 		s.bodies.RemoveMeans(r, q, &conditions)
 	} else if !s.closures.open {
 		r.RemoveMean(q)

@@ -149,7 +149,7 @@ func (s *setup) alignPressure(r fv.Range, p fv.Data) float64 {
 		s.bodies.Mask(r, jumps, faces)
 	}
 	measure()
-	conditions := s.bodies.potential(fv.Conditions{Closures: s.closures.potential}, nil)
+	conditions := s.potential(nil, nil)
 	s.bodies.AddMeans(r, p, jumps, faces, &conditions)
 	measure()
 	return r.Integral(jumps, fv.Magnitudes) / cmp.Or(r.Integral(faces, fv.Plain), 1)

@@ -109,7 +109,7 @@ func (s *boundaries) checkSurfaces(r fv.Range, b *boundary, t float64) error {
 		velocity[d] = s.given(b, d)
 	}
 	s.bodies.Outflows(net, gross, velocity[:s.dim])
-	conditions := s.bodies.potential(fv.Conditions{Closures: s.closures.potential}, nil)
+	conditions := s.potential(nil, nil)
 	through := s.bodies.ClosedIntegrals(r, gross, &conditions)
 	for piece, excess := range s.bodies.ClosedIntegrals(r, net, &conditions) {
 		if share := 2 * math.Abs(excess) / (through[piece] + math.Abs(excess)); share > maxNetFluxWithBodies {

@@ -50,7 +50,7 @@ func (s *Solver) refitKept(r fv.Range, k float64) error {
 	p, kept, near := s.setup, s.state.bodies.pressure, s.regridder.surfaces.near()
 	sources := p.scratch.take()
 	defer p.scratch.give(sources)
-	conditions := p.bodies.potential(fv.Conditions{Closures: p.closures.potential}, nil)
+	conditions := p.potential(nil, nil)
 	for l := r.Lo; l <= r.Hi; l++ {
 		p.bodies.Fill(r.Only(l), kept, &conditions)
 		p.bodies.Apply(r.Only(l), sources, kept, laplacian, 0, kept, &conditions)

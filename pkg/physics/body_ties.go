@@ -88,7 +88,7 @@ func (t *ties) learn(l int, k float64, w []fv.Data, b *boundary) {
 		t.averageCovered(l, c, x, b, room)
 		level.Combine(change[c], 1/k, x, -1/k, change[c])
 	}
-	free, potential := t.bodies.free(fv.Conditions{}), t.bodies.potential(fv.Conditions{Closures: t.closures.potential}, nil)
+	free, potential := t.bodies.free(fv.Conditions{}), t.potential(nil, nil)
 	level.Copy(excess, t.pressure)
 	t.bodies.AveragePadded(l+1, excess[l], t.mean, &free)
 	level.Combine(excess, 1, t.pressure, -1, excess)

@@ -17,7 +17,7 @@ func (s *imex) recallPressure(r fv.Range, v interval) {
 	}
 	s.state.whole = false
 	r.AverageDown(kept)
-	conditions := s.bodies.potential(fv.Conditions{Closures: s.closures.potential}, nil)
+	conditions := s.potential(nil, nil)
 	s.bodies.Fill(r, kept, &conditions)
 	for _, x := range s.recalled {
 		r.Clear(x)

@@ -111,13 +111,13 @@ func (p *projection) keepConditions(faces fv.FaceData, surface *body.Data) body.
 		copy(faces[l], p.datum[l])
 	}
 	surface.Copy(p.surface)
-	return p.bodies.potential(fv.Conditions{Closures: p.closures.potential, Data: faces}, surface)
+	return p.potential(faces, surface)
 }
 
 // solve improves the potential of v. The tolerance comes from the state before the step, which may be far smaller than v
 // after a start from rest. Then the round-off in D v, which need not sum to zero, can keep the residual above it.
 func (p *projection) solve(kind system, r fv.Range, potential fv.Data, v []fv.Data, surface *body.Data, tolerance float64) error {
-	p.ofPotential = p.bodies.potential(fv.Conditions{Closures: p.closures.potential, Data: p.datum}, surface)
+	p.ofPotential = p.potential(p.datum, surface)
 	err := p.linear.solve(kind, r, laplacian, p.ofPotential, tolerance, potential, p.rhs)
 	if err == nil {
 		return nil

@@ -232,7 +232,7 @@ func (s *stokes) correct(at stage, z, x, known []fv.Data) error {
 	}
 	s.constraint(at, excess, residual, q, b)
 	s.removeMean(r, excess) // round-off, which is all there is near the solution
-	ofPotential := s.bodies.potential(fv.Conditions{Closures: s.closures.potential}, nil)
+	ofPotential := s.potential(nil, nil)
 	if err := s.linear.cycle(projectionSystem, r, laplacian, ofPotential, psi, excess); err != nil {
 		return err
 	}
